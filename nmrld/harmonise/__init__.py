@@ -1,0 +1,1 @@
+"""From values as they were written to nodes of one shape, whichever format they came from."""

@@ -1,0 +1,156 @@
+"""Values that follow from others. Each one says how it was worked out."""
+
+from decimal import Decimal
+
+from nmrld.harmonise.draft import Draft
+from nmrld.harmonise.reading import unit_statement
+from nmrld.model.node import Node, Value
+from nmrld.terms.isotopes import ISOTOPES, PROTON_MHZ_PER_TESLA
+from nmrld.terms.namespaces import expand
+from nmrld.terms.numbers import rounded
+from nmrld.terms.properties import PROPERTIES
+from nmrld.terms.pulse_programs import classify
+from nmrld.terms.units import UNITS
+
+_ACQUISITION_KINDS = {1: expand("nmr:1400165"), 2: expand("nmr:1400166")}
+# One-dimensional, projected, bucketed and peak-picked spectra have no second axis.
+_FLAT_SPECTRA = frozenset(map(expand, ("nmr:1400161", "nmr:1400008", "nmr:1400009", "nmr:1400010")))
+_PULSE_SEQUENCE = (expand("nmr:1400037"),)
+_MOST_DIMENSIONS = 8
+
+
+def derive_quantity(draft: Draft, owner: Node, name: str, number: Decimal, how: str) -> None:
+    if name not in owner.values:
+        node = draft.new(owner, name, owner.line)
+        node.add("schema:value", rounded(number))
+        node.add(*unit_statement(UNITS[PROPERTIES[name].units[0]]))
+        node.add("derivation", how)
+
+
+def _derive_plain(owner: Node, name: str, value: Value | None, how: str) -> None:
+    if value is not None and name not in owner.values:
+        owner.add(name, value)
+        owner.add("derivation", f"{PROPERTIES[name].label} {how}")
+
+
+def _derive_term(draft: Draft, owner: Node, name: str, like: Node, how: str) -> None:
+    if name not in owner.values and "schema:name" in like.values:
+        node = draft.new(owner, name, like.line, like.types)
+        node.add("schema:name", like.text("schema:name"))
+        node.add("derivation", how)
+
+
+def _from_pulse_sequence(draft: Draft, acquisition: Node, sequence: Node) -> None:
+    program, name = sequence.text("pulseProgram"), sequence.text("schema:name")
+    # The program is what was run, so it counts before any description.
+    kind = classify(program).iri or draft.index.find(name, _PULSE_SEQUENCE) or classify(name).iri
+    if kind and "derivation" not in sequence.values:
+        sequence.add_type(kind)
+        sequence.add("derivation", "kind from its name")
+    for found in map(classify, (program, name)):
+        if not acquisition.values.get("indirectDimension"):
+            _derive_plain(acquisition, "numberOfDimensions", found.dimensions, "from the sequence")
+        if found.suppression and "solventSuppression" not in acquisition.values:
+            method = Node("", (found.suppression,), sequence.line)
+            method.add("schema:name", draft.index.terms[found.suppression].label)
+            _derive_term(draft, acquisition, "solventSuppression", method, "from the sequence")
+
+
+def _dimensions(draft: Draft, acquisition: Node) -> int:
+    """The number of dimensions, each of which is given a node to be described on."""
+    indirect = len(acquisition.values.get("indirectDimension", ()))
+    _derive_plain(acquisition, "numberOfDimensions", indirect + 1 if indirect else None, "counted")
+    count = min(int(acquisition.number("numberOfDimensions") or 0), _MOST_DIMENSIONS)
+    if count in _ACQUISITION_KINDS:
+        acquisition.add_type(_ACQUISITION_KINDS[count])
+    _pad(draft, acquisition, "indirectDimension", count - 1)
+    return count
+
+
+def _pad(draft: Draft, owner: Node, name: str, count: int) -> None:
+    for _ in range(count - len(owner.values.get(name, ()))):
+        draft.new(owner, name, owner.line)
+    for position, node in enumerate(owner.follow(name), 2):
+        node.values.setdefault("schema:position", [position])
+
+
+def _field_strength(draft: Draft, acquisition: Node) -> None:
+    isotope = ISOTOPES.get(acquisition.text("directDimension", "nucleus"))
+    frequency = acquisition.number("directDimension", "irradiationFrequency") or acquisition.number(
+        "directDimension", "baseFrequency"
+    )
+    if isotope and frequency:
+        tesla, how = frequency / isotope.mhz_per_tesla, "from the frequency and the nucleus"
+    elif proton := acquisition.number("protonFrequency"):
+        tesla, how = proton / PROTON_MHZ_PER_TESLA, "from the 1H frequency"
+    else:
+        return
+    derive_quantity(draft, acquisition, "fieldStrength", tesla, how)
+
+
+def _timing(draft: Draft, dimension: Node) -> None:
+    ppm, frequency = dimension.number("sweepWidthPpm"), dimension.number("irradiationFrequency")
+    if ppm and frequency:
+        how = "from the width in ppm and the frequency"
+        derive_quantity(draft, dimension, "sweepWidth", ppm * frequency, how)
+    if width := dimension.number("sweepWidth"):
+        derive_quantity(draft, dimension, "dwellTime", 1_000_000 / width, "from the sweep width")
+
+
+def _fid(draft: Draft, fid: Node, dimension: Node, dimensions: int) -> None:
+    points, counted = dimension.number("numberOfPoints"), fid.number("complexPoints")
+    how = "from the dwell time and the FID's length"
+    if not counted and points:
+        counted = points // 2
+        how = "from the dwell time and the points, taken to count real and imaginary parts apart"
+    elif counted:
+        _derive_plain(dimension, "numberOfPoints", 2 * int(counted), "as real and imaginary values")
+    _derive_plain(fid, "numberOfPoints", dimension.first("numberOfPoints"), "as acquired")
+    dwell = dimension.number("dwellTime")
+    if counted and dwell:
+        derive_quantity(draft, dimension, "acquisitionTime", counted * dwell / 1_000_000, how)
+        if "xAxis" not in fid.values:
+            _time_axis(draft, fid, "xAxis", how).add("end", rounded((counted - 1) * dwell / 10**6))
+    for _ in range(dimensions - 1 - len(fid.follow("indirectAxis"))):
+        _time_axis(draft, fid, "indirectAxis", "a FID's axes are times")
+
+
+def _time_axis(draft: Draft, fid: Node, name: str, how: str) -> Node:
+    axis = draft.new(fid, name, fid.line)
+    axis.add(*unit_statement(UNITS["s"]))
+    axis.add("start", Decimal(0))
+    axis.add("derivation", how)
+    return axis
+
+
+def _spectrum(draft: Draft, analysis: Node, spectrum: Node, dimensions: int) -> None:
+    is_flat = dimensions == 1 or not _FLAT_SPECTRA.isdisjoint(spectrum.types)
+    for processing in spectrum.follow("processing"):
+        is_flat = is_flat or "projectionMethod" in processing.values
+        for standard in analysis.follow("sample", "shiftStandard"):
+            _derive_term(draft, processing, "calibrationCompound", standard, "the shift standard")
+        if not is_flat:
+            _pad(draft, processing, "indirectProcessing", dimensions - 1)
+        elif points := spectrum.first("numberOfPoints"):
+            direct = draft.reach(processing, ["directProcessing"], processing.line)
+            _derive_plain(direct, "numberOfPoints", points, "from the spectrum")
+    if not is_flat:
+        _pad(draft, spectrum, "indirectAxis", dimensions - 1)
+
+
+def derive(draft: Draft, analysis: Node) -> None:
+    """Fill the gaps that other values close. Doing so twice changes nothing."""
+    dimensions = 0
+    for acquisition in analysis.follow("acquisition"):
+        for sequence in acquisition.follow("pulseSequence"):
+            _from_pulse_sequence(draft, acquisition, sequence)
+        dimensions = _dimensions(draft, acquisition)
+        _field_strength(draft, acquisition)
+        for dimension in acquisition.follow("indirectDimension"):
+            _timing(draft, dimension)
+        for dimension in acquisition.follow("directDimension"):
+            _timing(draft, dimension)
+            for fid in analysis.follow("fid"):
+                _fid(draft, fid, dimension, dimensions)
+    for spectrum in analysis.follow("spectrum"):
+        _spectrum(draft, analysis, spectrum, dimensions)

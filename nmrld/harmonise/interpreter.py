@@ -1,0 +1,162 @@
+"""Reads a written value as the kind of thing that its property takes."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, lru_cache
+
+from nmrld.harmonise.quantities import read_plain_number, read_quantity
+from nmrld.harmonise.reading import Reading, Statement, half_last_digit, unit_statement
+from nmrld.model.finding import Remark
+from nmrld.model.node import Iri, Written
+from nmrld.terms.accessions import accession_iri, chemical_iri, is_web_iri
+from nmrld.terms.dates import read_date
+from nmrld.terms.index import Index
+from nmrld.terms.isotopes import find_isotope
+from nmrld.terms.numbers import read_integer, read_number, split_unit
+from nmrld.terms.properties import PROPERTIES, Property
+from nmrld.terms.resolve import resolve_term
+from nmrld.terms.text import is_placeholder, printable, quoted, read_boolean
+from nmrld.terms.units import unit_named, unit_with_accession
+
+_LOOKS_LIKE_AN_ID = re.compile(r"0\d|\+|\d{16}|\d+[eE]\d")
+_ACCESSION_AS_TEXT = re.compile(r"[A-Za-z]+[:_]C?\d+|https?://\S+")
+# These kinds can have a value even where ``text`` is empty.
+_NAMED_KINDS = frozenset({"term", "type", "nucleus", "unit", "named"})
+
+
+def _present(text: str) -> str:
+    return "" if is_placeholder(text) else text
+
+
+def _unit_statements(written: Written) -> tuple[Statement, ...]:
+    unit = unit_named(written.unit) or unit_with_accession(written.unit_accession)
+    stated = unit or _present(written.unit) or _present(written.unit_accession)
+    return (unit_statement(stated),) if stated else ()
+
+
+class Interpreter:
+    """``read`` gives None for an absent value, and raises ValueError for one it can't read."""
+
+    def __init__(self, index: Index, repair: bool) -> None:
+        self.index = index
+        self.repair = repair
+        self._kinds: dict[str, Callable[[Property, Written], Reading | None]] = {
+            "text": lambda prop, written: Reading(prop.name, written.text),
+            "integer": lambda prop, written: Reading(prop.name, read_integer(written.text)),
+            "boolean": lambda prop, written: Reading(prop.name, read_boolean(written.text)),
+            "date": lambda prop, written: Reading(prop.name, read_date(written.text)),
+            "number": lambda prop, written: read_plain_number(prop, written, repair),
+            "quantity": lambda prop, written: read_quantity(prop, written, repair),
+            "any": self._any,
+            "chemical": self._chemical,
+            "named": self._named,
+            "nucleus": self._nucleus,
+            "term": self._term,
+            "type": self._term,
+            "unit": self._unit,
+            "url": self._url,
+        }
+        # The files of one repository repeat most of their values.
+        self.read = lru_cache(maxsize=8192)(self._read)
+
+    def _read(self, name: str, written: Written) -> Reading | None:
+        prop = PROPERTIES[name]
+        written = Written(*(printable(part.strip()) for part in written))
+        if prop.kind not in _NAMED_KINDS and is_placeholder(split_unit(written.text)[0]):
+            return None
+        return self._kinds[prop.kind](prop, written)
+
+    def _url(self, prop: Property, written: Written) -> Reading:
+        return Reading(prop.name, Iri(written.text) if is_web_iri(written.text) else written.text)
+
+    def _chemical(self, prop: Property, written: Written) -> Reading:
+        iri = chemical_iri(written.text)
+        return Reading(prop.name, Iri(iri)) if iri else Reading("dcterms:identifier", written.text)
+
+    def _unit(self, prop: Property, written: Written) -> Reading | None:
+        statements = _unit_statements(written._replace(unit=written.unit or written.text))
+        return Reading(*statements[0]) if statements else None
+
+    def _any(self, prop: Property, written: Written) -> Reading:
+        """A number where the text is clearly one; otherwise the text."""
+        text, own_unit = split_unit(written.text)
+        if own_unit and unit_named(own_unit):
+            written = Written(text, own_unit)
+        units = _unit_statements(written)
+        if not _LOOKS_LIKE_AN_ID.match(written.text):
+            with suppress(ValueError):
+                number = read_number(written.text)
+                return Reading(prop.name, number, (), units, (), half_last_digit(number))
+        return Reading(prop.name, written.text, statements=units)
+
+    def _value_statements(self, written: Written) -> list[Statement]:
+        if is_placeholder(written.text):
+            return []
+        reading = self._any(PROPERTIES["schema:value"], written)
+        assert reading.value is not None
+        return [("schema:value", reading.value), *reading.statements]
+
+    def _named(self, prop: Property, written: Written) -> Reading | None:
+        """A name with a value, which may itself be a term."""
+        statements = self._value_statements(written)
+        if not statements:
+            return None
+        iri = accession_iri(written.accession)
+        if iri and (iri in self.index.terms or "nmrCV" not in iri):
+            statements.append(("schema:sameAs", Iri(iri)))
+        return Reading(prop.name, None, prop.types, (("schema:name", written.name), *statements))
+
+    def _term(self, prop: Property, written: Written) -> Reading | None:
+        if not written.name and not written.accession:
+            is_accession = _ACCESSION_AS_TEXT.fullmatch(written.text)
+            written = Written(accession=written.text) if is_accession else Written(name=written.text)
+        name, accession = _present(written.name), _present(written.accession)
+        statements = self._value_statements(written)
+        if not (name or accession or statements):
+            return None
+        iri, remarks = resolve_term(self.index, written.accession, name, prop.scope)
+        if not name and iri in self.index.terms:
+            name = self.index.terms[iri].label
+        if name:
+            statements.insert(0, ("schema:name", name))
+        if accession and (not iri or iri != accession_iri(accession)):
+            statements.append(("reportedAccession", accession))
+        types = (*prop.types, iri) if iri else prop.types
+        return Reading(prop.name, None, types, tuple(statements), tuple(remarks))
+
+    def _nucleus(self, prop: Property, written: Written) -> Reading | None:
+        name, accession = _present(written.name or written.text), _present(written.accession)
+        if not name and not accession:
+            return None
+        by_name, by_accession = find_isotope(name), find_isotope(accession)
+        isotope = by_name or by_accession
+        if not isotope:
+            return self._not_a_nucleus(prop, written, name or accession)
+        remarks = []
+        if by_accession and by_accession is not isotope:
+            message = (
+                f"{prop.label} is named {quoted(name)} but has the accession of "
+                f"{by_accession.symbol}; read as {isotope.symbol}, so check which is meant"
+            )
+            remarks.append(Remark("warning", "term-mismatch", message))
+        elif written.accession and not by_accession:
+            message = (
+                f"accession {quoted(written.accession)} names no isotope; "
+                f"read {quoted(name)} as {isotope.symbol} by its name"
+            )
+            remarks.append(Remark("warning", "term-by-name", message))
+        return Reading(prop.name, Iri(isotope.iri), remarks=tuple(remarks))
+
+    def _not_a_nucleus(self, prop: Property, written: Written, shown: str) -> Reading:
+        other = self._term(PROPERTIES[prop.otherwise], written) if prop.otherwise else None
+        if not other:
+            raise ValueError(f"{quoted(shown)} is no isotope that nmrld knows; write it like 13C")
+        label = PROPERTIES[prop.otherwise].label
+        message = f"{prop.label} holds {quoted(shown)}, which is no nucleus; kept as {label}"
+        return other._replace(remarks=(*other.remarks, Remark("warning", "term-mismatch", message)))
+
+
+@cache
+def interpreter_for(index: Index, repair: bool) -> Interpreter:
+    return Interpreter(index, repair)

@@ -1,0 +1,1 @@
+"""The types that every stage passes on. Nothing here reads or writes."""

@@ -1,0 +1,34 @@
+"""What reading and checking have to say about a file."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+Severity: TypeAlias = Literal["violation", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("violation", "warning", "info")
+
+
+class Remark(NamedTuple):
+    """A finding that has no place yet."""
+
+    severity: Severity
+    rule: str
+    message: str
+
+
+class Note(NamedTuple):
+    """A finding within one document."""
+
+    line: int | None
+    severity: Severity
+    rule: str
+    message: str
+
+
+class Finding(NamedTuple):
+    """One row of a report. ``file`` is the path inside the study's folder."""
+
+    study: str
+    file: str
+    line: int | None
+    severity: Severity
+    rule: str
+    message: str

@@ -1,0 +1,77 @@
+"""Nodes and their values: a document's content, before it becomes RDF."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import NamedTuple, TypeAlias
+
+
+class Iri(str):
+    """A link to something outside the document."""
+
+    __slots__ = ()
+
+
+class Moment(str):
+    """A date, or a date and time, in ISO 8601."""
+
+    __slots__ = ()
+
+
+class Written(NamedTuple):
+    """A value as its source wrote it, before any interpretation."""
+
+    text: str = ""
+    unit: str = ""
+    unit_accession: str = ""
+    name: str = ""
+    accession: str = ""
+
+
+class Node:
+    """One resource. ``id`` is its IRI's fragment; ``values`` is keyed by property name."""
+
+    __slots__ = ("id", "line", "types", "values")
+
+    def __init__(self, id: str, types: tuple[str, ...], line: int | None) -> None:
+        self.id = id
+        self.types = types
+        self.line = line
+        self.values: dict[str, list[Value]] = {}
+
+    def add(self, name: str, value: Value) -> None:
+        self.values.setdefault(name, []).append(value)
+
+    def add_type(self, iri: str) -> None:
+        if iri not in self.types:
+            self.types += (iri,)
+
+    def follow(self, *path: str) -> list[Node]:
+        """Every node at the end of a path of links."""
+        nodes = [self]
+        for name in path:
+            nodes = [v for node in nodes for v in node.values.get(name, ()) if isinstance(v, Node)]
+        return nodes
+
+    def first(self, *path: str) -> Value | None:
+        """The first value at the end of a path."""
+        value: Value = self
+        for name in path:
+            if not isinstance(value, Node) or not (values := value.values.get(name)):
+                return None
+            value = values[0]
+        return value
+
+    def text(self, *path: str) -> str:
+        value = self.first(*path)
+        return value if isinstance(value, str) else ""
+
+    def number(self, *path: str) -> Decimal | None:
+        """The number at the end of a path, or the value of the quantity there."""
+        value = self.first(*path)
+        if isinstance(value, Node):
+            value = value.first("schema:value")
+        return Decimal(value) if isinstance(value, Decimal | int) else None
+
+
+Value: TypeAlias = Node | Iri | Moment | str | bool | int | Decimal

@@ -1,0 +1,49 @@
+"""How files are read."""
+
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import TypeAlias
+
+StrPath: TypeAlias = str | PathLike[str]
+MEGABYTE = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Bounds on input. Past one, the file is refused with a message that names it."""
+
+    file_mb: int = 4_000
+    """One document, after unzipping."""
+    table_mb: int = 200
+    """One sheet, ISA-Tab table or ``study.toml``, after unzipping."""
+    array_mb: int = 2_000
+    """One data array, after inflating."""
+    depth: int = 100
+    """Levels of XML or JSON nesting."""
+    members: int = 1_000_000
+    """Entries in one archive."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The choices shared by every function that reads files."""
+
+    base: str | None = None
+    """The start of every minted IRI. It takes the place of ``base`` in ``study.toml``."""
+    ontology: StrPath | None = None
+    """An OWL file whose terms are added to the shipped nmrCV index."""
+    mapping: StrPath | None = None
+    """A table of a lab's own parameter names."""
+    repair: bool = True
+    """Correct a value where only one reading is possible."""
+    recover: bool = False
+    """Lift what is sound from XML that is not well-formed."""
+    check_data: bool = False
+    """Decode and check every array, and measure the reference line."""
+    abundances: bool = False
+    """Lift the per-sample abundances of ISA-Tab metabolite tables."""
+    jobs: int = 1
+    """Worker processes."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler that takes the work instead."""
+    limits: Limits = field(default_factory=Limits)

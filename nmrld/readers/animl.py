@@ -1,0 +1,209 @@
+"""Reads AnIML's core format, as ``mappings/animl.tsv`` directs."""
+
+from collections.abc import Callable
+
+from lxml import etree
+
+from nmrld.files.source import Source
+from nmrld.harmonise.draft import Draft, RawArray
+from nmrld.harmonise.quantities import read_written_number
+from nmrld.harmonise.reading import unit_statement
+from nmrld.model.node import Node, Value, Written
+from nmrld.readers.animl_nmr import read_nmr_steps
+from nmrld.readers.rules import Rule, read_rules
+from nmrld.readers.walker import Attributes, Walker, attributes_of, key_of
+from nmrld.readers.xml import Element, Tree, parse_xml
+from nmrld.terms.dates import read_date
+from nmrld.terms.numbers import read_integer
+from nmrld.terms.text import is_placeholder, printable, quoted, read_boolean
+from nmrld.terms.units import Unit, unit_defined_by, unit_named
+
+_CONTEXTS = read_rules("animl.tsv")
+_LEAVES = frozenset({"tag", "samplereference", "sampleinheritance", "extension", "siunit", "s", "name"})
+_PARSERS: dict[str, Callable[[str], Value]] = {
+    **dict.fromkeys(("i", "l", "int32", "int64"), read_integer),
+    "boolean": read_boolean,
+    "datetime": read_date,
+}
+_FLOATS = frozenset({"f", "d", "float32", "float64"})
+
+
+def _si_unit(element: Element) -> Unit | None:
+    try:
+        parts = [
+            (
+                (part.text or "").strip(),
+                float(attributes.get("factor", 1)),
+                float(attributes.get("exponent", 1)),
+                float(attributes.get("offset", 0)),
+            )
+            for part in element.iterchildren("{*}SIUnit")
+            if (attributes := attributes_of(part)) is not None
+        ]
+    except ValueError:
+        return None
+    return unit_defined_by(parts) if parts else None
+
+
+class _AnimlWalker(Walker):
+    def __init__(self, draft: Draft, tree: Tree) -> None:
+        super().__init__(draft, tree, _CONTEXTS)
+        self.arrays: dict[Node, RawArray] = {}
+        self.element_actions |= {
+            "signatures": self.signatures,
+            "typed-value": self.typed_value,
+            "unit": self.unit,
+            "values": self.values,
+        }
+        self.attribute_actions["anchor"] = self.anchor
+
+    def anchor(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
+        """An XML id, which audit entries and signatures point at."""
+        known = self.ids.setdefault(text.strip(), [])
+        if node not in known:
+            known.append(node)
+
+    def signatures(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        if len(element):
+            node.values[rule.target] = [True]
+            message = "the document carries a signature, which is not verified"
+            self.draft.note(element.sourceline, "info", "signature", message)
+
+    def typed_value(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        kind, line = key_of(str(element.tag)), element.sourceline
+        if kind in ("startvalue", "endvalue", "increment") and len(element):
+            element = element[0]
+            kind = key_of(str(element.tag))
+        text = (element.text or "").strip()
+        if len(element):  # Embedded XML or SVG that is not escaped.
+            text += "".join(etree.tostring(child, encoding="unicode") for child in element).strip()
+        if is_placeholder(text):
+            return
+        if kind == "png":
+            packed = "".join(text.split())
+            node.add("schema:contentSize", len(packed.rstrip("=")) * 3 // 4)
+            node.add("line", line or 0)
+            return
+        try:
+            node.add(rule.target, self._parsed(kind, text, line))
+        except ValueError as error:
+            node.add(rule.target, printable(text))
+            self.draft.note(line, "warning", "unreadable-value", f"{error}; it is kept as text")
+
+    def _parsed(self, kind: str, text: str, line: int | None) -> Value:
+        if kind not in _FLOATS:
+            return _PARSERS.get(kind, printable)(text)
+        number, remarks = read_written_number(text, self.draft.lens.interpreter.repair)
+        self.draft.remark(line, remarks)
+        return number
+
+    def unit(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        label, line = attributes.get("label", "").strip(), element.sourceline
+        label = "" if is_placeholder(label) else printable(label)
+        self.draft.put(node, "quantityName", Written(attributes.get("quantity", "")), line)
+        if unit := unit_named(label) or _si_unit(element):
+            node.add(*unit_statement(unit))
+            if label and not unit_named(label):
+                node.add("reportedUnit", label)
+        elif text := label or _si_text(element):
+            node.add(*unit_statement(text))
+            message = f"the unit {quoted(text)} has no UO term that nmrld knows and is kept as text"
+            self.draft.note(line, "info", "unknown-unit", message)
+        for child in element.iterchildren("*"):
+            if key_of(str(child.tag)) != "siunit":
+                self.unmapped(node, child)
+        if label and not unit and (definition := _si_text(element)):
+            node.add("reportedUnit", definition)
+
+    def values(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        kind, line = key_of(str(element.tag)), element.sourceline
+        array = self.draft.new(node, rule.target, line)
+        array.add("line", line or 0)
+        if kind == "individualvalueset":
+            raw = RawArray(array, node, "series", "text", self.tree.listed_values(element))
+            array.add("numberOfValues", raw.text.count("\0"))
+            array.add("byteFormat", "individual")
+            element.clear()
+        elif kind == "encodedvalueset":
+            raw = RawArray(array, node, "series", "animl-base64", element.text or "")
+            array.add("byteFormat", "encoded")
+        else:
+            raw = RawArray(array, node, "series", "regular")
+            array.add("byteFormat", "auto-incremented")
+        self.walk(array, rule.next, element, attributes)
+        self.arrays[array] = raw
+
+
+def _si_text(element: Element) -> str:
+    """An ``SIUnit`` definition as text, such as "1e-9 m^-1"."""
+    parts = []
+    for part in element.iterchildren("{*}SIUnit"):
+        attributes = attributes_of(part)
+        factor, exponent = attributes.get("factor", "1"), attributes.get("exponent", "1")
+        text = (part.text or "").strip() + ("" if exponent in ("1", "1.0") else f"^{exponent}")
+        parts.append(text if factor in ("1", "1.0") else f"({factor} {text})")
+    return printable(" ".join(parts)).strip()
+
+
+def _link_lineage(draft: Draft, step: Node, steps: list[Node], parent: Node | None) -> None:
+    """Say in PROV-O what a step's references say."""
+    usages = step.follow("sampleReference") + step.follow("template", "sampleReference")
+    for inheritance in step.follow("sampleInheritance") if parent else ():
+        assert parent is not None
+        inherited = parent.follow("sampleReference") + parent.follow("sampleInheritance")
+        for usage in inherited:
+            if usage.text("role") == inheritance.text("role"):
+                inheritance.values.setdefault("sample", []).extend(usage.follow("sample"))
+        usages.append(inheritance)
+    for usage in usages:
+        name = "prov:generated" if usage.text("purpose").lower() == "produced" else "prov:used"
+        for sample in usage.follow("sample"):
+            _link(step, name, sample)
+    for sample in step.follow("prov:generated"):
+        for used in step.follow("prov:used"):
+            _link(sample, "prov:wasDerivedFrom", used)
+    for usage in step.follow("bulkReference"):
+        prefix = usage.text("idPrefix")
+        for other in steps:
+            if prefix and other.text("dcterms:identifier").startswith(prefix):
+                _link(usage, "step", other)
+    for usage in step.follow("dataReference") + step.follow("bulkReference"):
+        for other in usage.follow("step"):
+            later, earlier = (other, step) if usage.text("purpose") == "produced" else (step, other)
+            _link(later, "prov:wasInformedBy", earlier)
+    if parent:
+        _link(step, "prov:wasInformedBy", parent)
+    for agent in step.follow("method", "author"):
+        _link(step, "prov:wasAssociatedWith", agent)
+
+
+def _link(owner: Node, name: str, target: Node) -> None:
+    if target is not owner and target not in owner.values.get(name, ()):
+        owner.add(name, target)
+
+
+def _steps(owner: Node, parent: Node | None = None) -> list[tuple[Node, Node | None]]:
+    """Every step in document order, each with the step that it is nested in."""
+    found: list[tuple[Node, Node | None]] = []
+    for step in owner.follow("step"):
+        found.append((step, parent))
+        for result in step.follow("result"):
+            found += _steps(result, step)
+    return found
+
+
+def read_animl(draft: Draft, source: Source) -> None:
+    walker = _AnimlWalker(draft, parse_xml(draft, source, _LEAVES))
+    walker.read()
+    nested = _steps(draft.root)
+    steps = [step for step, _ in nested]
+    for step, parent in nested:
+        _link_lineage(draft, step, steps, parent)
+    for node in draft.nodes:
+        length = node.number("numberOfPoints")
+        for array in node.follow("series", "dataArray") if length is not None else ():
+            first, last = array.number("startIndex") or 0, array.number("endIndex")
+            walker.arrays[array].expected = int((length - 1 if last is None else last) - first + 1)
+    read_nmr_steps(draft, steps, walker.arrays)
+    if draft.lens.keep_arrays:
+        draft.arrays += walker.arrays.values()

@@ -1,0 +1,222 @@
+"""Reads nmrML, as ``mappings/nmrml.tsv`` directs. The code is for what the table can't say."""
+
+import math
+from decimal import Decimal
+
+from nmrld.errors import InputError
+from nmrld.files.source import Source
+from nmrld.harmonise.draft import Draft, RawArray
+from nmrld.harmonise.placing import place_parameter
+from nmrld.harmonise.quantities import written_unit
+from nmrld.harmonise.reading import Reading
+from nmrld.model.node import Node, Written
+from nmrld.readers.rules import Rule, read_rules
+from nmrld.readers.walker import Attributes, Walker, take_written
+from nmrld.readers.xml import Element, Tree, parse_xml
+from nmrld.terms.accessions import chemical_iri
+from nmrld.terms.fields import Alias
+from nmrld.terms.namespaces import expand
+from nmrld.terms.numbers import read_number
+from nmrld.terms.properties import PROPERTIES
+from nmrld.terms.text import is_placeholder, quoted
+
+_CONTEXTS = read_rules("nmrml.tsv")
+_CHILDREN = [item for context in _CONTEXTS.values() for item in context.children.items()]
+_LEAVES = frozenset(name for name, _ in _CHILDREN) - {
+    name for name, rule in _CHILDREN if _CONTEXTS[rule.next].children
+}
+_DRAFT_NAMESPACE = "metabolomicscentre.ca"
+# Parameters of people, files and unused groups say nothing of the analysis, whatever their names.
+_NOT_ABOUT_THE_ANALYSIS = frozenset(map(expand, ("Agent", "ParameterGroup", "SourceFile")))
+# A source file of such a kind belongs at the end of this path, whether or not it is referred to.
+_FILE_PLACES = {
+    expand("nmr:1400119"): ("fid", "sourceFile"),
+    expand("nmr:1002006"): ("acquisition", "parameterFile"),
+    expand("nmr:1400122"): ("acquisition", "pulseSequence", "sourceFile"),
+}
+
+
+class _NmrmlWalker(Walker):
+    def __init__(self, draft: Draft, tree: Tree) -> None:
+        super().__init__(draft, tree, _CONTEXTS)
+        self.analysis = draft.new(draft.root, "analysis", tree.root.sourceline)
+        self.anchors["$analysis"] = self.analysis
+        self._named: list[tuple[Node, Alias, Written, int | None]] = []
+        self._groups: dict[str, Element] = {}
+        self.element_actions |= {
+            "array": self.array,
+            "axis": self.axis,
+            "excitation-field": self.excitation_field,
+            "identifier": self.identifier,
+            "parameter": self.parameter,
+            "substance": self.substance,
+            "use-group": self.use_group,
+        }
+
+    def read(self) -> None:
+        super().read()
+        for owner, alias, written, line in self._named:
+            if not place_parameter(self.draft, self.analysis, alias, written, line):
+                self._keep_parameter(owner, written, line)
+        self._place_source_files()
+        self._describe_arrays()
+
+    def use_group(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        """A group's parameters are read as if they stood in place of the reference."""
+        id_text = attributes.get("ref", "").strip()
+        if not self._groups:
+            groups = self.tree.root.iter("{*}referenceableParamGroup")
+            self._groups = {(group.get("id") or "").strip(): group for group in groups}
+        self.reference(node, rule, element, attributes)
+        group, parent = self._groups.get(id_text), element.getparent()
+        if group is not None and parent is not None and parent.tag != group.tag:
+            self.walk(node, rule.next, group, {})
+
+    def parameter(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        line = element.sourceline
+        value_type = attributes.pop("valuetype", "")
+        written = take_written(element, attributes)
+        alias = self.draft.lens.names.find(written.name)
+        if is_placeholder(written.text) and written.accession:
+            self._place_term(node, rule.target.split(), written, line)
+        elif alias and written.text and _NOT_ABOUT_THE_ANALYSIS.isdisjoint(node.types):
+            # These wait, because what has an element of its own counts first.
+            self._named.append((node, alias._replace(name=written.name), written, line))
+        elif parameter := self._keep_parameter(node, written, line):
+            self.draft.put_text(parameter, valueType=value_type)
+        self.walk(node, "", element, attributes)
+
+    def _keep_parameter(self, owner: Node, written: Written, line: int | None) -> Node | None:
+        # With no accession, a name is the user's own, even if nmrCV happens to have it too.
+        written = written._replace(name=written.name or "?")
+        reading = self.draft.read(owner, "identifiedAs", written, line)
+        if not reading:
+            return None
+        parameter = self.draft.new(owner, "parameter", line)
+        self.draft.describe(parameter, reading if written.accession else reading._replace(types=()))
+        return parameter
+
+    def _place_term(self, node: Node, targets: list[str], written: Written, line: int | None) -> None:
+        """A term goes to the first target whose kind it is of, or else to the last."""
+        reading = self.draft.read(node, targets[-1], written, line)
+        if not reading:
+            return
+        for name in targets[:-1]:
+            prop = PROPERTIES[name]
+            if any(self.draft.index.is_under(iri, prop.scope or prop.types) for iri in reading.types):
+                self._add_part(node, name, reading, line)
+                return
+        self.draft.add(node, reading, line)
+
+    def _add_part(self, node: Node, name: str, reading: Reading, line: int | None) -> None:
+        is_term = PROPERTIES[name].kind == "term"
+        part = self.draft.new(node, name, line) if is_term else self.draft.reach(node, [name], line)
+        self.draft.describe(part, reading)
+
+    def substance(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        """The value of a solvent or standard is its concentration, if it has a unit."""
+        line = element.sourceline
+        written = take_written(element, attributes)
+        has_amount = not is_placeholder(written.unit + written.unit_accession)
+        term = Written(name=written.name, accession=written.accession) if has_amount else written
+        substance = self.draft.put(node, rule.target, term, line)
+        if has_amount and not is_placeholder(written.text):
+            if not isinstance(substance, Node):
+                substance = self.draft.new(node, rule.target, line)
+            self.draft.put(substance, "concentration", written, line)
+        self.walk(node, "", element, attributes)
+
+    def excitation_field(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        """Converters put three different things here, which their size tells apart."""
+        base_frequency, magnet_field, pulse_field = rule.target.split()
+        written = take_written(element, attributes)
+        unit, _ = written_unit(PROPERTIES[pulse_field], written)
+        try:
+            size = read_number(written.text) * unit.factor if unit else Decimal(0)
+        except ValueError:
+            size = Decimal(0)
+        owner, name = node, pulse_field
+        if unit and unit.kind == "s-1" and size >= 2_000_000:
+            name = base_frequency
+        elif unit and unit.symbol == "T" and size >= Decimal("0.1"):
+            acquisition = self.draft.reach(self.analysis, ["acquisition"], element.sourceline)
+            if magnet_field in acquisition.values:  # Each dimension repeats it.
+                alias = Alias("effectiveExcitationField", f"acquisition/{magnet_field}")
+                place_parameter(self.draft, self.analysis, alias, written, element.sourceline)
+                return
+            owner, name = acquisition, magnet_field
+        self.draft.put(owner, name, written, element.sourceline)
+        self.walk(node, "", element, attributes)
+
+    def axis(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        axis = self.draft.new(node, rule.target, element.sourceline)
+        written = take_written(element, attributes)
+        if written.unit.strip() == "dimensionless" and written.unit_accession:
+            written = written._replace(unit="")  # Converters give UO's ppm this name.
+        self.draft.put(axis, "schema:unitCode", written, element.sourceline)
+        self.walk(axis, rule.next, element, attributes)
+
+    def identifier(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        line = element.sourceline
+        id_text, uri = attributes.pop("identifier", ""), attributes.pop("uri", "")
+        written = take_written(element, attributes)
+        self.draft.put(node, "identifiedAs", written, line)
+        self.draft.put(node, "rdfs:seeAlso", Written(uri), line)
+        known = {chemical_iri(text): text for text in (uri, written.accession) if chemical_iri(text)}
+        for text in (known | {chemical_iri(id_text): id_text}).values():
+            self.draft.put(node, "chemical", Written(text), line)
+        if "schema:name" not in node.values:
+            self.draft.put(node, "schema:name", Written(written.name), line)
+        self.walk(node, "", element, attributes)
+
+    def array(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        line = element.sourceline
+        owner = self.owner(node, rule, line)
+        array = self.draft.new(owner, rule.target, line)
+        array.add("line", line or 0)
+        text = element.text or ""
+        if not text or text.isspace():
+            array.add("numberOfValues", 0)
+        role = rule.links[-1] if rule.links else "spectrum" if rule.target == "dataArray" else "times"
+        self.walk(array, rule.next, element, attributes)
+        if self.draft.lens.keep_arrays or array.first("compressed") is False:
+            self.draft.arrays.append(RawArray(array, owner, role, "nmrml", text))
+
+    def _place_source_files(self) -> None:
+        for kind, (*links, name) in _FILE_PLACES.items():
+            files = [file for file in self.draft.root.follow("sourceFile") if kind in file.types]
+            for owner in self.analysis.follow(*links) if len(files) == 1 else ():
+                if files[0] not in owner.values.get(name, ()):
+                    owner.add(name, files[0])
+
+    def _describe_arrays(self) -> None:
+        """Say how many values each array should hold."""
+        dimensions = [
+            int(dimension.number("numberOfPoints") or 0)
+            for name in ("directDimension", "indirectDimension")
+            for dimension in self.analysis.follow("acquisition", name)
+        ]
+        for array in self.draft.arrays:
+            if array.role == "fid" and dimensions:
+                array.expected = math.prod(dimensions) or None
+                # Only the size of plain bytes shows that the file counts complex points.
+                is_plain = array.node.first("compressed") is False
+                size = len("".join(array.text.split())) * 3 // 4 if is_plain else 0
+                if array.expected and 0 <= size - 16 * array.expected < 3:
+                    array.owner.values.setdefault("complexPoints", [dimensions[0]])
+            elif array.role == "spectrum":
+                array.expected = int(array.owner.number("numberOfPoints") or 0) or None
+        if not self.draft.lens.keep_arrays:
+            self.draft.arrays.clear()
+
+
+def read_nmrml(draft: Draft, source: Source) -> None:
+    tree = parse_xml(draft, source, _LEAVES)
+    version = tree.root.get("version", "")
+    if _DRAFT_NAMESPACE in str(tree.root.tag) or version.startswith("2012"):
+        raise InputError(
+            f"is the 2012 draft of nmrML (version {quoted(version)}), a different format from "
+            "nmrML 1.0; convert the spectrometer's files again with a current converter",
+            tree.root.sourceline,
+        )
+    _NmrmlWalker(draft, tree).read()

@@ -1,0 +1,235 @@
+"""Reads NMRpy's JSON in both of its layouts, as ``mappings/nmrpy.tsv`` directs."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from nmrld.errors import InputError
+from nmrld.files.decoding import decode
+from nmrld.files.source import Source
+from nmrld.harmonise.draft import Draft, RawArray
+from nmrld.model.node import Node, Written
+from nmrld.readers.rules import Rule, read_rules
+from nmrld.readers.xml import too_deep
+from nmrld.terms.text import quoted
+
+_CONTEXTS = read_rules("nmrpy.tsv")
+_LINE = "@line"
+# One pass cuts out the long arrays and tells each object its line. Strings are stepped over.
+_TOKEN = re.compile(
+    r'(?P<key>"(?:raw_data|processed_data)"\s*:\s*)\[(?P<array>[^\[\]{}]*+)\]'
+    r'|"(?:[^"\\]++|\\.)*+"|\{\s*\}|(?P<open>[\[{])|(?P<close>[\]}])'
+)
+
+
+class _Cut(NamedTuple):
+    """Where an array stands in the text."""
+
+    start: int
+    end: int
+    line: int
+
+
+def _parse(text: str, depth_limit: int) -> tuple[Any, list[_Cut]]:
+    cuts: list[_Cut] = []
+    line, position, depth = 1, 0, 0
+
+    def rewrite(token: re.Match[str]) -> str:
+        nonlocal line, position, depth
+        line += text.count("\n", position, token.start())
+        position = token.start()
+        depth += bool(token["open"]) - bool(token["close"])
+        if depth > depth_limit:
+            raise too_deep(depth_limit, line)
+        if token["key"]:
+            cuts.append(_Cut(*token.span("array"), line))
+            line_ends = "\n" * text.count("\n", *token.span("array"))
+            return f'{token["key"]}{{"@array": {len(cuts) - 1}}}{line_ends}'
+        return f'{{"{_LINE}": {line},' if token["open"] == "{" else token[0]
+
+    try:
+        # Numbers stay as they were written, so that none is rounded.
+        return json.loads(_TOKEN.sub(rewrite, text), parse_float=str, parse_int=str), cuts
+    except json.JSONDecodeError as error:
+        cause = f"is not valid JSON ({error.msg}); save it again with save_data_model"
+        raise InputError(cause, error.lineno) from None
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return re.sub(rf'"{_LINE}": "\d+",? ?', "", json.dumps(value, ensure_ascii=False))
+    return "" if value is None else str(value)
+
+
+def _items(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+class _NmrpyReader:
+    def __init__(self, draft: Draft, text: str) -> None:
+        self.draft = draft
+        self.text = text
+        self.document, self.cuts = _parse(text, draft.lens.limits.depth)
+        self.analysis = draft.root
+        self.position = 0
+        self.count = 1
+        self.is_transformed = True
+        self.actions: dict[str, Callable[[Node, Rule, Any, int | None], None]] = {
+            "array": self.array,
+            "broadening": self.broadening,
+            "enter": lambda node, rule, value, line: self.walk(node, rule.next, value, line),
+            "fids": self.fids,
+            "flag": self.flag,
+            "identities": self.identities,
+            "new": self.new,
+            "own-value": self.own_value,
+            "steps": self.steps,
+            "term": self.term,
+            "value": self.value,
+        }
+
+    def walk(self, node: Node, context: str, members: Any, line: int | None) -> None:
+        if not isinstance(members, dict):
+            self.draft.keep_unmapped(node, context, _text(members), line)
+            return
+        line = _line_of(members, line)
+        for key, value in members.items():
+            # Ids are new at every save, so they can't be part of a stable graph.
+            if key.startswith("@") or key == "id" or value is None or value == []:
+                continue
+            if rule := _CONTEXTS[context].children.get(key.lower()):
+                self.actions[rule.action](node, rule, value, line)
+            else:
+                self.draft.keep_unmapped(node, key, _text(value)[:10_000], line)
+
+    def owner(self, node: Node, rule: Rule, line: int | None) -> Node:
+        links = [self.data_set(link) for link in rule.links]
+        return self.draft.reach(self.analysis if rule.anchor else node, links, line)
+
+    def data_set(self, name: str) -> str:
+        return "processedFid" if name == "spectrum" and not self.is_transformed else name
+
+    def value(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        self.draft.put(self.owner(node, rule, line), rule.target, Written(_text(value), rule.unit), line)
+
+    def own_value(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        """The earlier layout gives each FID the list for the whole series."""
+        values = _items(value)
+        if len(values) == self.count:
+            self.value(node, rule, values[self.position], line)
+        elif len(set(map(_text, values))) == 1:
+            self.value(node, rule, values[0], line)
+        else:
+            self.draft.keep_unmapped(node, rule.source, _text(values), line)
+
+    def new(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        for members in _items(value):
+            owner = self.owner(node, rule, line)
+            self.walk(self.draft.new(owner, rule.target, _line_of(members, line)), rule.next, members, line)
+
+    def fids(self, experiment: Node, rule: Rule, value: Any, line: int | None) -> None:
+        if isinstance(value, dict) and "fids" in value:
+            return  # The order of the earlier layout, which is read with its FIDs.
+        fids = self._in_order(_items(value), line)
+        for self.position, members in enumerate(fids):
+            self.count = len(fids)
+            self.analysis = self.draft.new(self.draft.root, rule.target, _line_of(members, line))
+            self.analysis.add("schema:position", self.position + 1)
+            experiment.add("analysis", self.analysis)
+            acquisition = self.draft.new(self.analysis, "acquisition", self.analysis.line)
+            acquisition.add("numberOfDimensions", 1)
+            self.is_transformed = _member(members, "processing_steps", "is_fourier_transformed") is not False
+            self.walk(self.analysis, rule.next, members, line)
+
+    def _in_order(self, fids: list[Any], line: int | None) -> list[Any]:
+        listed = [_text(id) for id in _items(_member(self.document, "experiment", "fid_array", "fids") or [])]
+        ids = [_text(_member(fid, "id") or _member(fid, "@id")) for fid in fids]
+        for missing in (id for id in listed if id not in ids):
+            message = f"fid_array lists {quoted(missing)}, which is no FID of this document"
+            self.draft.note(line, "warning", "dangling-reference", message)
+        places = [listed.index(id) if id in listed else len(listed) for id in ids]
+        return [fids[n] for n in sorted(range(len(fids)), key=places.__getitem__)]
+
+    def array(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        number = str(_member(value, "@array"))
+        if not number.isdecimal() or int(number) >= len(self.cuts):
+            self.draft.keep_unmapped(node, rule.source, _text(value)[:10_000], line)
+            return
+        start, end, line = self.cuts[int(number)]
+        if not self.text[start : min(end, start + 200)].strip():
+            return
+        if rule.target == "spectrum" and not self.is_transformed and "fid" in node.values:
+            fid_cut = self.cuts[int(number) - 1]
+            if self.text[fid_cut.start : fid_cut.end] == self.text[start:end]:
+                return  # NMRpy starts with the processed data as a copy of the raw.
+        count = self.text.count(",", start, end) + 1
+        data_set = self.draft.reach(node, [self.data_set(rule.target)], line)
+        array = self.draft.new(data_set, "dataArray", line)
+        array.add("line", line)
+        array.add("byteFormat", "JSON list")
+        array.add("numberOfValues", count)
+        data_set.add("complexPoints" if rule.target == "fid" else "numberOfPoints", count)
+        if self.text.find("j", start, end) >= 0 and "yType" not in data_set.values:
+            self.draft.put(data_set, "yType", Written("complex"), line)
+        if self.draft.lens.keep_arrays:
+            text = self.text[start:end].replace('"', "").replace(",", "\0") + "\0"
+            self.draft.arrays.append(RawArray(array, data_set, rule.target, "text", text))
+
+    def steps(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        said = [v for k, v in value.items() if not k.startswith("@") and k != "id"] if isinstance(value, dict) else [value]
+        if any(said):
+            owner = self.owner(node, rule, line)
+            self.walk(self.draft.reach(owner, [rule.target], _line_of(value, line)), rule.next, value, line)
+
+    def flag(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        """A step that was done is its nmrCV term."""
+        name, accession = rule.target.split("=")
+        if not isinstance(value, bool):
+            self.draft.keep_unmapped(node, rule.source, _text(value), line)
+        elif value and (term := self.draft.read(node, name, Written(accession), line)):
+            owner = self.owner(node, rule, line)
+            if name == "windowFunction":  # Its parameter may have come first.
+                self.draft.describe(self.draft.reach(owner, [name], line), term)
+            elif name == "transformation" or name not in owner.values:
+                self.draft.add(owner, term, line)
+
+    def broadening(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        written = Written(_text(value), rule.unit, name="line broadening")
+        self.draft.put(self.owner(node, rule, line), rule.target, written, line)
+
+    def identities(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        """The earlier layout lists the peaks of a species in parallel lists."""
+        for identity in _items(value):
+            members = identity if isinstance(identity, dict) else {"name": identity}
+            lists = {key: v for key, v in members.items() if key.startswith("associated_") and isinstance(v, list)}
+            for n in range(max([1, *map(len, lists.values())])):
+                peak = members | {key: v[n] if n < len(v) else None for key, v in lists.items()}
+                self.new(node, rule, peak, line)
+
+    def term(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
+        for members in _items(value):
+            text, name, accession, vocabulary = (
+                _text(_member(members, key)) for key in ("value", "name", "accession", "term_cv_reference")
+            )
+            parameter = self.draft.new(node, rule.target, _line_of(members, line))
+            written = Written(text, name=name or "?", accession=accession)
+            if reading := self.draft.read(parameter, "identifiedAs", written, parameter.line):
+                self.draft.describe(parameter, reading)
+            self.draft.put(parameter, "dcterms:references", Written(vocabulary), line)
+
+
+def _member(value: Any, *keys: str) -> Any:
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def _line_of(members: Any, otherwise: int | None) -> int | None:
+    line = str(_member(members, _LINE))
+    return int(line) if line.isdecimal() else otherwise
+
+
+def read_nmrpy(draft: Draft, source: Source) -> None:
+    reader = _NmrpyReader(draft, decode(source.read(draft.lens.limits.file_mb)))
+    reader.walk(draft.root, "document", reader.document, 1)

@@ -1,0 +1,56 @@
+"""The rows of a format's table in ``mappings/``."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from nmrld.resources import read_mapping
+
+
+class Rule(NamedTuple):
+    source: str
+    action: str
+    anchor: str
+    """``$analysis`` or ``$document``; empty where the path starts at the current node."""
+    links: tuple[str, ...]
+    target: str
+    """The path's last step."""
+    next: str
+    unit: str
+
+
+class Context(NamedTuple):
+    """What may stand in one place of a document, keyed by names in lower case."""
+
+    attributes: dict[str, Rule]
+    children: dict[str, Rule]
+    constants: list[Rule]
+
+
+def _rule(source: str, row: dict[str, str]) -> Rule:
+    *links, target = row["target"].split("/")
+    anchor = links.pop(0) if links and links[0].startswith("$") else ""
+    if target.startswith("$"):
+        anchor, target = target, ""
+    return Rule(source, row["action"], anchor, tuple(links), target, row["next"], row.get("unit", ""))
+
+
+def read_rules(table: str) -> dict[str, Context]:
+    rows = defaultdict(list)
+    for row in read_mapping(table):
+        rows[row["context"]].append(row)
+
+    def fill(context: Context, name: str) -> Context:
+        for row in rows[name]:
+            if row["action"] == "include":
+                fill(context, row["next"])
+                continue
+            for source in row["source"].split("|"):
+                rule = _rule(source.lstrip("@="), row)
+                if source.startswith("="):
+                    context.constants.append(rule)
+                else:
+                    kind = context.attributes if source.startswith("@") else context.children
+                    kind[rule.source.lower()] = rule
+        return context
+
+    return {name: fill(Context({}, {}, []), name) for name in ("", *rows)}

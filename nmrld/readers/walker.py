@@ -1,0 +1,222 @@
+"""Walks an XML document as its format's table directs."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+from nmrld.harmonise.draft import Draft
+from nmrld.model.node import Node, Written
+from nmrld.readers.rules import Context, Rule
+from nmrld.readers.xml import Element, Tree, local_name, too_deep
+from nmrld.terms.properties import PROPERTIES
+from nmrld.terms.text import is_placeholder, quoted
+
+# These say how to read the file, not what was measured.
+_BOOKKEEPING = frozenset({"schemalocation", "nonamespaceschemalocation", "count", "type", "nil"})
+_VALUE_ATTRIBUTES = frozenset(
+    {"value", "name", "accession", "cvref", "unitname", "unitaccession", "unitcvref"}
+)
+_LONGEST_KEPT_TEXT = 10_000
+
+Attributes = dict[str, str]
+ElementAction = Callable[[Node, Rule, Element, Attributes], None]
+AttributeAction = Callable[[Node, Rule, str, int | None], None]
+
+
+class Reference(NamedTuple):
+    owner: Node
+    name: str
+    id: str
+    line: int | None
+    fallback: Written | None = None
+
+
+@lru_cache(maxsize=4096)
+def key_of(name: str) -> str:
+    return local_name(name).lower()
+
+
+def attributes_of(element: Element) -> Attributes:
+    return {key_of(name): value for name, value in element.items()}
+
+
+def take_written(element: Element, attributes: Attributes) -> Written:
+    """The value that an element states. The attributes that it is made of are used up."""
+    take = attributes.pop
+    accession, vocabulary = take("accession", ""), take("cvref", "")
+    if vocabulary in ("UO", "CHEBI") and accession.strip().isdigit():
+        accession = f"{vocabulary}:{accession.strip()}"
+    take("unitcvref", "")
+    text = take("value", "") or (element.text or "").strip()
+    return Written(text, take("unitname", ""), take("unitaccession", ""), take("name", ""), accession)
+
+
+class Walker:
+    """The actions that every XML format has. A reader adds those that only its format needs."""
+
+    def __init__(self, draft: Draft, tree: Tree, contexts: dict[str, Context]) -> None:
+        self.draft = draft
+        self.tree = tree
+        self.contexts = contexts
+        self.anchors = {"$document": draft.root}
+        self.ids: dict[str, list[Node]] = {}
+        self.references: list[Reference] = []
+        self._depth = 0
+        self.element_actions: dict[str, ElementAction] = {
+            "enter": self.enter,
+            "new": self.new,
+            "value": self.value,
+            "describe": self.describe,
+            "reference": self.reference,
+        }
+        self.attribute_actions: dict[str, AttributeAction] = {
+            "value": self.attribute_value,
+            "id": self.id,
+            "reference": self.attribute_reference,
+            "references": self.attribute_references,
+        }
+
+    def read(self) -> None:
+        root = self.tree.root
+        self.walk(self.draft.root, "document", root, attributes_of(root))
+        for reference in self.references:
+            self._resolve(reference)
+
+    def walk(self, node: Node, context_name: str, element: Element, attributes: Attributes) -> None:
+        """Read an element's remaining attributes, and its children."""
+        context, line = self.contexts[context_name], element.sourceline
+        for rule in context.constants:
+            self.attribute_value(node, rule, rule.source, line)
+        for key, text in attributes.items():
+            if rule_found := context.attributes.get(key):
+                self.attribute_actions[rule_found.action](node, rule_found, text, line)
+            elif key not in _BOOKKEEPING and not is_placeholder(text):
+                self.draft.keep_unmapped(node, f"{local_name(str(element.tag))}/@{key}", text, line)
+        if len(element):
+            self._walk_children(node, context, element)
+
+    def _walk_children(self, node: Node, context: Context, element: Element) -> None:
+        self._depth += 1
+        if self._depth > self.draft.lens.limits.depth:
+            raise too_deep(self.draft.lens.limits.depth, element.sourceline)
+        for child in element.iterchildren("*"):
+            if rule := context.children.get(key_of(child.tag)):
+                self.element_actions[rule.action](node, rule, child, attributes_of(child))
+            else:
+                self.unmapped(node, child)
+        self._depth -= 1
+
+    def owner(self, node: Node, rule: Rule, line: int | None) -> Node:
+        """The node that a rule's target belongs to."""
+        if rule.anchor:
+            node = self.anchors[rule.anchor]
+        return self.draft.reach(node, rule.links, line) if rule.links else node
+
+    def unmapped(self, node: Node, element: Element) -> None:
+        name, line = local_name(str(element.tag)), element.sourceline
+        kept = self.draft.keep_unmapped(node, name, _own_text(element), line)
+        if len(element) and sum(1 for _ in element.iterancestors()) > self.draft.lens.limits.depth:
+            raise too_deep(self.draft.lens.limits.depth, line)
+        for inner in element.iter("*"):
+            path = local_name(str(inner.tag))
+            if inner is not element and _own_text(inner):
+                self.draft.keep(kept, path, _own_text(inner), inner.sourceline)
+            for key, text in inner.items():
+                self.draft.keep(kept, f"{path}/@{local_name(key)}", text, inner.sourceline)
+
+    def _stray_text(self, node: Node, element: Element) -> None:
+        if (text := element.text) and not text.isspace():
+            name = f"the text in {local_name(str(element.tag))}"
+            self.draft.keep_unmapped(node, name, _own_text(element), element.sourceline)
+
+    def enter(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        node = self.owner(node, rule, element.sourceline)
+        if rule.target:
+            node = self.draft.reach(node, (rule.target,), element.sourceline)
+        self._stray_text(node, element)
+        self.walk(node, rule.next, element, attributes)
+
+    def new(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        line = element.sourceline
+        node = self.draft.new(self.owner(node, rule, line), rule.target, line)
+        self._stray_text(node, element)
+        self.walk(node, rule.next, element, attributes)
+
+    def value(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        line = element.sourceline
+        owner = self.owner(node, rule, line)
+        value = self.draft.put(owner, rule.target, take_written(element, attributes), line)
+        if value is None and rule.next:
+            value = self.draft.new(owner, rule.target, line)
+        if attributes or len(element):
+            self.walk(value if isinstance(value, Node) else node, rule.next, element, attributes)
+
+    def describe(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        """The element says what its parent is."""
+        written = take_written(element, attributes)
+        if reading := self.draft.read(node, rule.target, written, element.sourceline):
+            self.draft.describe(node, reading)
+        self.walk(node, "", element, attributes)
+
+    def reference(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+        line = element.sourceline
+        id_text = attributes.pop("ref", "") or element.text or ""
+        fallback = None if _VALUE_ATTRIBUTES.isdisjoint(attributes) else take_written(element, attributes)
+        owner = self.owner(node, rule, line)
+        self.references.append(Reference(owner, rule.target, id_text.strip(), line, fallback))
+        if attributes or len(element):
+            self.walk(node, "", element, attributes)
+
+    def attribute_value(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
+        self.draft.put(self.owner(node, rule, line), rule.target, Written(text), line)
+
+    def attribute_reference(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
+        if text.strip():
+            self.references.append(Reference(node, rule.target, text.strip(), line))
+
+    def attribute_references(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
+        for id_text in text.replace(",", " ").split():
+            self.attribute_reference(node, rule, id_text, line)
+
+    def id(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
+        if text := text.strip():
+            self.draft.put_text(node, **{"dcterms:identifier": text})
+            self.ids.setdefault(text, []).append(node)
+
+    def _resolve(self, reference: Reference) -> None:
+        owner, name, id_text, line, _ = reference
+        prop = PROPERTIES[name]
+        found = [n for n in self.ids.get(id_text, ()) if name == "concerns" or prop.types[0] in n.types]
+        if not found:
+            self._dangling(reference)
+            return
+        target = found[0]
+        if len(found) > 1:
+            # Ids such as an atom's often start again in each compound, so the nearest is meant.
+            target = next((n for n in reversed(found) if (n.line or 0) <= (line or 0)), target)
+            if name not in ("atom", "series"):
+                message = (
+                    f"{len(found)} elements have the id {quoted(id_text)}; this reference is read "
+                    f"as the one on line {target.line}, so give each an id of its own"
+                )
+                self.draft.note(line, "warning", "duplicate-id", message)
+        if target not in owner.values.get(name, ()):
+            owner.add(name, target)
+
+    def _dangling(self, reference: Reference) -> None:
+        owner, name, id_text, line, fallback = reference
+        label = PROPERTIES[name].label
+        if is_placeholder(id_text) and not fallback:
+            message = f"the reference to a {label} is empty; fill it in, or take it out"
+        else:
+            message = f"{label} {quoted(id_text)} is not defined in this document; only its id is kept"
+            node = self.draft.new(owner, name, line)
+            self.draft.put_text(node, **{"dcterms:identifier": id_text})
+            if fallback and (reading := self.draft.read(node, "identifiedAs", fallback, line)):
+                self.draft.describe(node, reading)
+        self.draft.note(line, "warning", "dangling-reference", message)
+
+
+def _own_text(element: Element) -> str:
+    text = (element.text or "").strip()
+    return text if len(text) <= _LONGEST_KEPT_TEXT else f"(a long text, on line {element.sourceline})"

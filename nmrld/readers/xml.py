@@ -1,0 +1,145 @@
+"""Parses XML safely, in any encoding, and without holding large arrays that nobody asked for."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain
+from typing import TypeAlias
+
+from lxml import etree
+
+from nmrld.errors import InputError
+from nmrld.files.decoding import decode, wide_encoding
+from nmrld.files.source import CHUNK, Source
+from nmrld.harmonise.draft import Draft
+from nmrld.readers.recovery import mend
+
+Element: TypeAlias = etree._Element
+
+_ENCODED_ARRAYS = ("{*}fidData", "{*}spectrumDataArray", "{*}EncodedValueSet")
+_LISTED_ARRAY = "{*}IndividualValueSet"
+_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
+_ENTITY = re.compile(rb"<!ENTITY")
+
+
+@dataclass
+class Tree:
+    root: Element
+    _drained: dict[Element, list[str]] = field(default_factory=dict)
+
+    def listed_values(self, value_set: Element) -> str:
+        """The texts of an ``IndividualValueSet``'s children, each followed by a NUL."""
+        return "".join((*self._drained.get(value_set, ()), _joined(value_set)))
+
+    def drain(self, value_set: Element) -> None:
+        """Swap all children but the last, which may be open, for their far smaller text."""
+        self._drained.setdefault(value_set, []).append(_joined(value_set[:-1]))
+        del value_set[:-1]
+
+
+def _joined(values: Iterable[Element]) -> str:
+    return "".join([f"{value.text or ''}\0" for value in values])
+
+
+@lru_cache(maxsize=4096)
+def local_name(tag: str) -> str:
+    return tag.rpartition("}")[2].rpartition(":")[2]
+
+
+def _parser() -> "etree.XMLPullParser[tuple[str, Element]]":
+    return etree.XMLPullParser(  # type: ignore[return-value]
+        events=("start", "end"),
+        tag=(*_ENCODED_ARRAYS, _LISTED_ARRAY),
+        **_SAFE,  # type: ignore[arg-type]
+    )
+
+
+_SAFE = {
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "huge_tree": True,
+    "remove_comments": True,
+    "remove_pis": True,
+    "collect_ids": False,
+}
+
+
+def _parse_stream(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
+    parser = _parser()
+    tree = Tree(etree.Element("unfinished"))
+    open_array: Element | None = None
+    has_text = False
+    for chunk in chunks:
+        if open_array is not None and not keep_arrays and b"<" not in chunk:
+            if has_text and local_name(str(open_array.tag)) != "IndividualValueSet":
+                chunk = b"\n" * chunk.count(b"\n")  # Later lines keep their numbers.
+            has_text = True
+        parser.feed(chunk)
+        for event, element in parser.read_events():
+            open_array, has_text = (element if event == "start" else None), False
+            if event == "end" and len(element):
+                tree.drain(element)
+        if open_array is not None and len(open_array):
+            tree.drain(open_array)
+    tree.root = parser.close()
+    return tree
+
+
+def _as_utf8(content: bytes) -> bytes:
+    """The document in the encoding that it really has, with no declaration to contradict it."""
+    return _DECLARATION.sub(r"\1", decode(content)).encode()
+
+
+def _refuse_entities(head: bytes) -> None:
+    if b"<!DOCTYPE" in head[:70000] and _ENTITY.search(head):
+        raise InputError("declares XML entities, which are never expanded; write them out", 1)
+
+
+def _parse(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
+    first = next(chunks, b"")
+    _refuse_entities(first)
+    second = next(chunks, None)
+    if second is None:
+        return Tree(etree.fromstring(first, etree.XMLParser(**_SAFE)))  # type: ignore[call-overload]
+    if b"<!DOCTYPE" in first[:70000] and b"]>" not in first and b"[" in first[:70000]:
+        raise InputError("has a very long DOCTYPE, which is never read; take it out", 1)
+    return _parse_stream(chain((first, second), chunks), keep_arrays)
+
+
+def _pieces(content: bytes) -> Iterator[bytes]:
+    return (content[start : start + CHUNK] for start in range(0, len(content), CHUNK))
+
+
+def parse_xml(draft: Draft, source: Source, leaves: frozenset[str]) -> Tree:
+    """``leaves`` are the elements that have no children, which helps to recover a broken file."""
+    lens = draft.lens
+    chunks = source.chunks(lens.limits.file_mb)
+    first = next(chunks, b"")
+    try:
+        if not wide_encoding(first):
+            return _parse(chain((first,), chunks), lens.keep_arrays)
+    except etree.XMLSyntaxError:
+        pass  # Editors often change a file's encoding and leave its declaration.
+    content = _as_utf8(source.read(lens.limits.file_mb))
+    try:
+        return _parse(_pieces(content), lens.keep_arrays)
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(r",? line \d+, column \d+.*", "", error.msg or "", flags=re.DOTALL).strip()
+        if "depth" in cause:
+            raise too_deep(lens.limits.depth, error.lineno) from None
+        if not lens.recover:
+            advice = "correct it, or lift what is sound with --recover"
+            raise InputError(f"is not well-formed XML ({cause}); {advice}", error.lineno) from None
+    mended, notes = mend(content.decode(), leaves)
+    draft.notes += notes
+    draft.root.add("recovered", True)
+    try:
+        return _parse(_pieces(mended.encode()), lens.keep_arrays)
+    except etree.XMLSyntaxError as error:
+        raise InputError("is too damaged to recover; export it again", error.lineno) from None
+
+
+def too_deep(limit: int, line: int | None) -> InputError:
+    return InputError(f"is nested more than {limit} levels deep; raise that with --limit depth=N", line)

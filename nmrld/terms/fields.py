@@ -1,0 +1,77 @@
+"""The fields that study metadata can supply, and the names that parameters go by."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+from nmrld.resources import read_mapping
+from nmrld.terms.properties import PROPERTIES, Property, Step, parse_path
+from nmrld.terms.text import fold
+
+
+class Field(NamedTuple):
+    """One row of ``mappings/fields.tsv``."""
+
+    key: str
+    steps: tuple[Step, ...]
+    scope: str
+    example: str
+    meaning: str
+    choices: tuple[str, ...]
+
+    @property
+    def target(self) -> Property:
+        return PROPERTIES[self.steps[-1].name]
+
+    @property
+    def takes_list(self) -> bool:
+        return any(step.spreads for step in self.steps)
+
+
+class Alias(NamedTuple):
+    """One name of a field or path, as a row of ``mappings/parameter-names.tsv`` gives it."""
+
+    name: str
+    field: str
+    category: str = ""
+    unit: str = ""
+    term: str = ""
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return FIELDS[self.field].steps if self.field in FIELDS else parse_path(self.field)
+
+
+FIELDS = {
+    row["key"]: Field(
+        row["key"],
+        parse_path(row["path"]),
+        row["scope"],
+        row["example"],
+        row["meaning"],
+        tuple(filter(None, row["choices"].split("|"))),
+    )
+    for row in read_mapping("fields.tsv")
+}
+SHIPPED_ALIASES = tuple(
+    Alias(name, row["field"], row["category"], row["unit"], row["term"])
+    for row in read_mapping("parameter-names.tsv")
+    for name in row["name"].split("|")
+)
+
+
+class Names:
+    """Finds the field that a parameter or column means."""
+
+    def __init__(self, added: Iterable[Alias] = ()) -> None:
+        aliases = (*(Alias(key, key) for key in FIELDS), *SHIPPED_ALIASES, *added)
+        self._aliases = {(fold(alias.category), fold(alias.name)): alias for alias in aliases}
+
+    def find(self, name: str, category: str = "") -> Alias | None:
+        key = fold(name)
+        return self._aliases.get((fold(category), key)) or self._aliases.get(("", key))
+
+
+@cache
+def names_with(added: tuple[Alias, ...] = ()) -> Names:
+    return Names(added)

@@ -1,0 +1,93 @@
+"""Numbers as people write them, kept exact as decimals."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Context, Decimal
+
+from nmrld.terms.text import quoted
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_LEADING_NUMBER = re.compile(
+    r"([+\-−]?(?:\d|[.,]\d)(?:[\d.,'’]|\s(?=\d{3}\b))*(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL
+)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d+)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '’]\d{3})+(,\d+)?"),
+}
+_SIGNIFICANT = Context(prec=15)
+
+
+def _read_with(text: str, mark: str) -> Decimal | None:
+    """The number that a text is if ``mark`` is its decimal mark."""
+    other = "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(f"[{other} '’]", "", text)
+    if other in text or not _PLAIN.fullmatch(text := text.replace(mark, ".")):
+        return None
+    number = Decimal(text)
+    return number if abs(number.adjusted()) < 300 else None
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    return {mark: number for mark in ".," if (number := _read_with(text, mark)) is not None}
+
+
+def read_number(text: str, mark: str | None = None) -> Decimal:
+    """Read a number. ``mark`` is the decimal mark of its source, or "" where that is in doubt.
+
+    With no ``mark``, a point is a decimal point, and a comma must speak for itself.
+
+    >>> read_number("299,15"), read_number("65,536", "."), read_number("1.250")
+    (Decimal('299.15'), Decimal('65536'), Decimal('1.250'))
+    """
+    readings = _readings(text)
+    if not readings:
+        raise ValueError(f"{quoted(text)} is not a number")
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if mark is None and "," not in text:
+        mark = "."
+    if not mark:
+        raise ValueError(
+            f"{quoted(text)} could be {readings['.']} or {readings[',']}; "
+            "write it with no thousands separator, and with one more or one fewer decimal"
+        )
+    return readings[mark]
+
+
+def read_integer(text: str, mark: str | None = None) -> int:
+    number = read_number(text, mark)
+    if number != number.to_integral_value() or abs(number) >= 2**63:
+        raise ValueError(f"{quoted(text)} is not a whole number")
+    return int(number)
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that these texts prove to be in use."""
+    proofs = (_readings(split_unit(text)[0]) for text in texts)
+    return {mark for readings in proofs if len(readings) == 1 for mark in readings}
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """
+    >>> split_unit("25 °C"), split_unit("0,5mM"), split_unit("high")
+    (('25', '°C'), ('0,5', 'mM'), ('high', ''))
+    """
+    match = _LEADING_NUMBER.fullmatch(text.strip())
+    return (match[1], match[2]) if match else (text.strip(), "")
+
+
+def rounded(number: Decimal) -> Decimal:
+    """A computed number, without digits that no measurement has."""
+    return _SIGNIFICANT.plus(number)
+
+
+def plain(number: Decimal) -> str:
+    """
+    >>> plain(Decimal("6.9987E8")), plain(Decimal("300.000"))
+    ('699870000', '300')
+    """
+    text = f"{number:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

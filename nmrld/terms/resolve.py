@@ -1,0 +1,59 @@
+"""From an accession and a name, either of which may be wrong, to a term that exists."""
+
+from nmrld.model.finding import Remark
+from nmrld.terms.accessions import accession_iri
+from nmrld.terms.index import Index, Term
+from nmrld.terms.namespaces import NMR, shorten
+from nmrld.terms.text import fold, is_placeholder, quoted, words
+
+
+def names_agree(one: str, other: str) -> bool:
+    """Whether two names are the same, or one only adds words to the other.
+
+    >>> names_agree("5 mm TXI", "5 mm TXI Z8161/0002"), names_agree("DSS", "TSP")
+    (True, False)
+    """
+    first, second = set(words(one)), set(words(other))
+    return fold(one) == fold(other) or bool(first and second and (first <= second or second <= first))
+
+
+def _known(index: Index, term: Term, name: str) -> tuple[str, list[Remark]]:
+    described = f"{shorten(term.iri)} {quoted(term.label)}"
+    if successor := index.replacements.get(term.iri):
+        message = f"{described} is retired from nmrCV; read as {shorten(successor)}"
+        return successor, [Remark("info", "retired-term", message)]
+    if term.retired:
+        message = f"{described} is retired from nmrCV; use a current term where there is one"
+        return term.iri, [Remark("info", "retired-term", message)]
+    names = (term.label, *term.synonyms)
+    if name and term.iri.startswith(NMR) and not any(names_agree(name, known) for known in names):
+        message = f"{described} is named {quoted(name)} here; check which of the two is meant"
+        return term.iri, [Remark("warning", "term-mismatch", message)]
+    return term.iri, []
+
+
+def resolve_term(
+    index: Index, accession: str, name: str, scope: tuple[str, ...]
+) -> tuple[str | None, list[Remark]]:
+    """The term meant, if there is one, and what there is to say about how it was written."""
+    iri = None
+    if not is_placeholder(accession):
+        iri = accession_iri(accession) or index.with_accession(accession)
+    if iri in index.terms:
+        return _known(index, index.terms[iri], name)
+    if iri and not iri.startswith(NMR):
+        return iri, []
+    found = index.find(name, scope) if name else None
+    if not accession.strip() or accession.endswith("/placeholder"):
+        return found, []
+    if found:
+        message = (
+            f"accession {quoted(accession)} does not exist; "
+            f"read {quoted(name)} as {shorten(found)} by its name"
+        )
+        return found, [Remark("warning", "term-by-name", message)]
+    message = (
+        f"accession {quoted(accession)}{f' ({quoted(name)})' if name else ''} is no known term and "
+        "is kept as text; correct it, or give the vocabulary that has it with --ontology"
+    )
+    return None, [Remark("warning", "unknown-term", message)]
