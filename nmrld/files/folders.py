@@ -27,7 +27,7 @@ def is_litter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in ("__macosx", "thumbs.db", "desktop.ini")
 
 
-def _tidy(name: str) -> str:
+def tidy_name(name: str) -> str:
     # macOS stores accents apart from their letters, and IRIs must not depend on the machine.
     return name if name.isascii() else printable(unicodedata.normalize("NFC", name))
 
@@ -91,7 +91,7 @@ def _walk(folder: Folder, directory: str, prefix: str) -> Iterator[tuple[str, st
     try:
         with os.scandir(directory) as entries:
             for entry in entries:
-                name = prefix + _tidy(entry.name)
+                name = prefix + tidy_name(entry.name)
                 if is_litter(entry.name):
                     continue
                 if entry.is_symlink() and (reason := _link_fault(folder, entry.path)):
@@ -112,9 +112,9 @@ def _link_fault(folder: Folder, path: str) -> str:
 
 
 def open_directory(path: Path, limits: Limits, recursive: bool = True) -> Folder:
-    folder = Folder(_tidy(path.absolute().name or path.resolve().name), str(path.resolve()), limits)
+    folder = Folder(tidy_name(path.absolute().name or path.resolve().name), str(path.resolve()), limits)
     if folder.name == "..":
-        folder.name = _tidy(path.resolve().name)
+        folder.name = tidy_name(path.resolve().name)
     waiting = [(folder.location, "")]
     while waiting:
         inner = list(_walk(folder, *waiting.pop()))
@@ -145,13 +145,13 @@ def _zip_name(info: zipfile.ZipInfo) -> str:
 
 def open_archive(path: Path, limits: Limits) -> Folder:
     location = str(path.resolve())
-    folder = Folder(_tidy(archive_stem(path.name) or path.name), location, limits, archive=location)
+    folder = Folder(tidy_name(archive_stem(path.name) or path.name), location, limits, archive=location)
     try:
         for count, (member, text, is_file) in enumerate(_members(path), 1):
             if count > limits.members:
                 cause = f"has more than {limits.members} entries; raise that with --limit members=N"
                 raise InputError(cause, file=str(path))
-            parts = [part for part in _tidy(text).replace("\\", "/").split("/") if part != "."]
+            parts = [part for part in tidy_name(text).replace("\\", "/").split("/") if part != "."]
             name = "/".join(parts)
             if ".." in parts or "" in parts or not is_file:
                 folder.refused[name] = "is a link, or has a path that leads outside the archive"

@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nmrld.errors import InputError
 from nmrld.files.decoding import decode
@@ -16,6 +16,8 @@ from nmrld.model.options import MEGABYTE, Limits
 
 csv.field_size_limit(64 * MEGABYTE)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_GUARD = re.compile(r"^'(?=[-=+@])")
+_NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 
 
 class Exact(str):
@@ -48,13 +50,23 @@ def column_letter(column: int) -> str:
     return (column_letter(more - 1) if more else "") + chr(ord("A") + last)
 
 
+def as_text_cell(text: str) -> str:
+    """A CSV cell that a spreadsheet shows as text and does not run as a formula.
+
+    >>> as_text_cell("=1+1"), as_text_cell("-0.5")
+    ("'=1+1", '-0.5')
+    """
+    could_run = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if could_run else text
+
+
 def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty, with the blanks around each cell taken off."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     line = 1
     try:
         for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
+            if any(stripped := [_GUARD.sub("", cell.strip()) for cell in cells]):
                 yield Row(line, stripped)
             line = reader.line_num + 1
     except csv.Error as error:
@@ -71,6 +83,23 @@ def _cell_text(value: object, number_format: str) -> str:
     return value.isoformat() if isinstance(value, date) else str(value or "").strip()
 
 
+def _sheet_rows(results: Any, formulas: Any) -> list[Row]:
+    """A formula gives its saved result, or its own text where none was saved."""
+    if not hasattr(results, "reset_dimensions"):
+        return []  # A chart.
+    results.reset_dimensions()
+    formulas.reset_dimensions()
+    rows = []
+    for line, pairs in enumerate(map(zip, results.iter_rows(), formulas.iter_rows()), 1):
+        cells = [
+            _cell_text(formula.value if cell.value is None else cell.value, cell.number_format or "")
+            for cell, formula in pairs
+        ]
+        if any(cells):
+            rows.append(Row(line, cells))
+    return rows
+
+
 def _worksheets(content: bytes, limits: Limits) -> dict[str, list[Row]]:
     import openpyxl
 
@@ -79,16 +108,11 @@ def _worksheets(content: bytes, limits: Limits) -> dict[str, list[Row]]:
             if sum(info.file_size for info in archive.infolist()) > limits.table_mb * MEGABYTE:
                 raise too_large(limits.table_mb, "table_mb")
         with warnings.catch_warnings(action="ignore"):
-            workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
-                rows = (
-                    Row(line, [_cell_text(c.value, c.number_format or "") for c in cells])
-                    for line, cells in enumerate(sheet.iter_rows(), 1)
-                )
-                sheets[sheet.title] = [row for row in rows if any(row.cells)]
-            return sheets
+            results, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+                for data_only in (True, False)
+            )
+            return {name: _sheet_rows(results[name], formulas[name]) for name in results.sheetnames}
     except InputError:
         raise
     except Exception as error:  # openpyxl has no common base for what a damaged file raises.
@@ -97,7 +121,7 @@ def _worksheets(content: bytes, limits: Limits) -> dict[str, list[Row]]:
 
 def _from_header(rows: list[Row], score: Callable[[Row], int]) -> tuple[int, list[Row]]:
     """The rows from the likeliest header on, which need not be the first line."""
-    scores = [score(row) for row in rows[:30]]
+    scores = [score(row) for row in rows[:200]]
     best = max(scores, default=0)
     return best, rows[scores.index(best) :] if best else []
 

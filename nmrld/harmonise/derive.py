@@ -123,8 +123,22 @@ def _time_axis(draft: Draft, fid: Node, name: str, how: str) -> Node:
     return axis
 
 
+def _shift_axis(draft: Draft, analysis: Node, spectrum: Node) -> None:
+    left = analysis.number("acquisition", "directDimension", "leftEdge")
+    width = analysis.number("acquisition", "directDimension", "sweepWidthPpm")
+    if left is not None and width and "xAxis" not in spectrum.values:
+        axis = draft.new(spectrum, "xAxis", spectrum.line)
+        axis.add(*unit_statement(UNITS["ppm"]))
+        axis.add("start", left)
+        axis.add("end", left - width)
+        axis.add("derivation", "from the left edge and the sweep width")
+
+
 def _spectrum(draft: Draft, analysis: Node, spectrum: Node, dimensions: int) -> None:
     is_flat = dimensions == 1 or not _FLAT_SPECTRA.isdisjoint(spectrum.types)
+    if dimensions > 1 and not is_flat:
+        draft.reach(spectrum, ["processing"], spectrum.line)
+    _shift_axis(draft, analysis, spectrum)
     for processing in spectrum.follow("processing"):
         is_flat = is_flat or "projectionMethod" in processing.values
         for standard in analysis.follow("sample", "shiftStandard"):

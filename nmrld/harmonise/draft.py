@@ -24,6 +24,7 @@ class Lens:
     limits: Limits
     recover: bool = False
     keep_arrays: bool = False
+    abundances: bool = False
 
 
 @dataclass

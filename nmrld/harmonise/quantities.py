@@ -56,7 +56,8 @@ def _repaired(prop: Property, number: Decimal, written_as: str) -> Unit | None:
 
 
 def _repair_remark(prop: Property, number: Decimal, unit: Unit | None, read_as: Unit) -> Remark:
-    fault = f"{unit.symbol} is impossible" if unit else "has no unit"
+    has_unit = unit and unit.kind != "dimensionless"
+    fault = f"{unit.symbol} is impossible" if unit and has_unit else "has no unit"
     message = f"{prop.label} {plain(number)} {fault}; read as {plain(number)} {read_as.symbol}"
     return Remark("warning", "repair", message)
 

@@ -21,6 +21,8 @@ class Note(NamedTuple):
     severity: Severity
     rule: str
     message: str
+    focus: str = ""
+    """The id of the node that breaks a SHACL rule."""
 
 
 class Finding(NamedTuple):

@@ -11,7 +11,6 @@ class Entry(NamedTuple):
 
     key: str
     values: tuple[Written, ...]
-    line: int | None
     override: bool = False
 
 

@@ -49,6 +49,7 @@ class _AnimlWalker(Walker):
     def __init__(self, draft: Draft, tree: Tree) -> None:
         super().__init__(draft, tree, _CONTEXTS)
         self.arrays: dict[Node, RawArray] = {}
+        self._unknown_units: set[str] = set()
         self.element_actions |= {
             "signatures": self.signatures,
             "typed-value": self.typed_value,
@@ -108,7 +109,9 @@ class _AnimlWalker(Walker):
         elif text := label or _si_text(element):
             node.add(*unit_statement(text))
             message = f"the unit {quoted(text)} has no UO term that nmrld knows and is kept as text"
-            self.draft.note(line, "info", "unknown-unit", message)
+            if text not in self._unknown_units:
+                self._unknown_units.add(text)
+                self.draft.note(line, "info", "unknown-unit", message)
         for child in element.iterchildren("*"):
             if key_of(str(child.tag)) != "siunit":
                 self.unmapped(node, child)

@@ -8,6 +8,7 @@ from decimal import Context, Decimal
 from nmrld.terms.text import quoted
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_SIMPLE = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 _LEADING_NUMBER = re.compile(
     r"([+\-−]?(?:\d|[.,]\d)(?:[\d.,'’]|\s(?=\d{3}\b))*(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL
 )
@@ -29,36 +30,37 @@ def _read_with(text: str, mark: str) -> Decimal | None:
     return number if abs(number.adjusted()) < 300 else None
 
 
-def _readings(text: str) -> dict[str, Decimal]:
+def readings_of(text: str) -> dict[str, Decimal]:
+    """What a text is with a decimal point, and with a decimal comma."""
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     return {mark: number for mark in ".," if (number := _read_with(text, mark)) is not None}
 
 
-def read_number(text: str, mark: str | None = None) -> Decimal:
-    """Read a number. ``mark`` is the decimal mark of its source, or "" where that is in doubt.
+def ambiguous(text: str, readings: dict[str, Decimal]) -> ValueError:
+    return ValueError(
+        f"{quoted(text)} could be {plain(readings['.'])} or {plain(readings[','])}; "
+        "write it with no thousands separator, and not with exactly three decimals"
+    )
 
-    With no ``mark``, a point is a decimal point, and a comma must speak for itself.
 
-    >>> read_number("299,15"), read_number("65,536", "."), read_number("1.250")
-    (Decimal('299.15'), Decimal('65536'), Decimal('1.250'))
+def read_number(text: str) -> Decimal:
+    """Read a number. A point is a decimal point; a comma must have only one reading.
+
+    >>> read_number("299,15"), read_number("65,536.5"), read_number("1.250")
+    (Decimal('299.15'), Decimal('65536.5'), Decimal('1.250'))
     """
-    readings = _readings(text)
+    if len(text) < 30 and _SIMPLE.fullmatch(text):
+        return Decimal(text)
+    readings = readings_of(text)
     if not readings:
         raise ValueError(f"{quoted(text)} is not a number")
-    if len(set(readings.values())) == 1:
-        return next(iter(readings.values()))
-    if mark is None and "," not in text:
-        mark = "."
-    if not mark:
-        raise ValueError(
-            f"{quoted(text)} could be {readings['.']} or {readings[',']}; "
-            "write it with no thousands separator, and with one more or one fewer decimal"
-        )
-    return readings[mark]
+    if "," in text and len(set(readings.values())) > 1:
+        raise ambiguous(text, readings)
+    return next(iter(readings.values()))
 
 
-def read_integer(text: str, mark: str | None = None) -> int:
-    number = read_number(text, mark)
+def read_integer(text: str) -> int:
+    number = read_number(text)
     if number != number.to_integral_value() or abs(number) >= 2**63:
         raise ValueError(f"{quoted(text)} is not a whole number")
     return int(number)
@@ -66,7 +68,7 @@ def read_integer(text: str, mark: str | None = None) -> int:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these texts prove to be in use."""
-    proofs = (_readings(split_unit(text)[0]) for text in texts)
+    proofs = (readings_of(split_unit(text)[0]) for text in texts)
     return {mark for readings in proofs if len(readings) == 1 for mark in readings}
 
 

@@ -1,0 +1,1 @@
+"""The numbers themselves: decoding arrays, checking them, and measuring line widths."""

@@ -1,0 +1,150 @@
+"""Measures the width of the reference line in an unwindowed 1D FID."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nmrld.arrays.binary import Numbers
+
+_WATER_PPM = 4.75
+_SEARCH_PPM = 0.3
+_LEAST_SIGNAL_TO_NOISE = 20
+_WIDEST_HZ = 25
+_ZERO_FILLING = 16
+_WINDOW_IN_WIDTHS = 6
+
+
+class NoReferenceError(Exception):
+    """There is no line that is clean enough to measure. The message says why."""
+
+
+class Widths(NamedTuple):
+    at_half_height: float
+    at_5_percent: float
+    signal: str
+
+
+class _Fit(NamedTuple):
+    """A Lorentzian on a sloping baseline. Frequencies are in cycles per point."""
+
+    centre: float
+    width: float
+    amplitude: complex
+    baseline: tuple[complex, complex]
+    misfit: float
+    """The residual's size, where noise alone gives 1."""
+
+
+def _from_onset(fid: Numbers) -> Numbers:
+    """The FID without the digital filter's delay, which files often don't state."""
+    sizes = np.abs(fid[:512])
+    started = fid[int(np.argmax(sizes >= sizes.max() / 2)) :].astype(complex)
+    started[0] /= 2
+    return started
+
+
+def _noise(spectrum: Numbers) -> float:
+    """The root mean square of complex noise, from the quieter parts of a spectrum."""
+    steps = np.abs(np.diff(spectrum))
+    parts = [np.median(part) for part in np.array_split(steps, 16)]
+    return float(np.quantile(parts, 0.25)) / math.sqrt(2 * math.log(2))
+
+
+def _fit(spectrum: Numbers, peak: int, noise: float) -> _Fit:
+    """Fit the transform of a decay that is cut off where the FID ends."""
+    size = len(spectrum)
+    sizes = np.abs(np.roll(spectrum, -peak)[: size // 2])
+    width = max(int(np.argmax(sizes < sizes[0] / 2)), 1) / size
+    pole = complex(-math.pi * width, 2 * math.pi * peak / size)
+    for _ in range(40):
+        reach = min(max(round(_WINDOW_IN_WIDTHS * width * size), 10), size // 4)
+        offsets = np.arange(-reach, reach + 1)
+        ratio = np.exp(pole - 2j * np.pi * (peak + offsets) / size)
+        tail = np.exp(pole * size)
+        line = (1 - tail) / (1 - ratio)
+        slope = (ratio * line - size * tail) / (1 - ratio)
+        terms = np.column_stack((line, slope, np.ones(len(offsets)), offsets / size))
+        observed = spectrum[(peak + offsets) % size]
+        weights = np.linalg.lstsq(terms, observed, rcond=None)[0]
+        step = complex(weights[1] / weights[0])
+        pole += step * min(1, math.pi * width / 2 / max(abs(step), 1e-30))
+        width = -pole.real / math.pi
+        if abs(step) < 1e-4 * width:
+            break
+    misfit = float(np.sqrt(np.mean(np.abs(observed - terms @ weights) ** 2))) / noise
+    centre = pole.imag / (2 * math.pi)
+    level = weights[2] + weights[3] * (centre - peak / size)
+    return _Fit(centre, width, weights[0], (level, weights[3]), misfit)
+
+
+def _traced_widths(fid: Numbers, fit: _Fit) -> tuple[float, float]:
+    """The widths of a line of any shape, read off its phased and finely sampled real part."""
+    size = len(fid) * _ZERO_FILLING
+    reach = min(max(round(_WINDOW_IN_WIDTHS * fit.width * size), 10 * _ZERO_FILLING), size // 4)
+    offsets = np.arange(-reach, reach + 1)
+    values = np.fft.fft(fid, size)[(round(fit.centre * size) + offsets) % size]
+    values -= fit.baseline[0] + fit.baseline[1] * offsets / size
+    line = (values * abs(fit.amplitude) / fit.amplitude).real
+    top = int(np.argmax(line))
+    line /= line[top]
+    widths = [0.0, 0.0]
+    for side in (line[top:], line[top::-1]):
+        if (side - np.minimum.accumulate(side)).max() > 0.15 or side.min() > 0.05:
+            raise NoReferenceError("the line at the reference position is no isolated singlet")
+        for n, level in enumerate((0.5, 0.05)):
+            below = int(np.argmax(side < level))
+            widths[n] += below - (level - side[below]) / (side[below - 1] - side[below])
+    return widths[0] / size, widths[1] / size
+
+
+def _reference_peak(
+    heights: Numbers, threshold: float, carrier: float | None, per_ppm: float
+) -> tuple[int, str]:
+    """The line at 0 ppm, or the only line. Vendors differ on which way frequencies run."""
+    size = len(heights)
+    offsets = np.fft.fftfreq(size) * size
+    reach, found = _SEARCH_PPM * per_ppm, []
+    for side in (-1, 1) if carrier else ():
+        assert carrier is not None
+        distance = side * offsets - carrier * per_ppm
+        peak = int(np.argmax(np.where(np.abs(distance) < reach, heights, 0)))
+        beyond = heights[distance > distance[peak] + reach]
+        is_outermost = not len(beyond) or beyond.max() < heights[peak] / 2
+        if abs(distance[peak]) < reach - 2 and heights[peak] > threshold and is_outermost:
+            found.append(peak)
+    if found:
+        return max(found, key=lambda peak: heights[peak]), "the reference line at 0 ppm"
+    tallest = int(np.argmax(heights))
+    apart = np.abs(offsets - offsets[tallest]) > max(reach, size / 100)
+    # A line on the carrier is the solvent's.
+    if abs(offsets[tallest]) > reach / 3 and heights[apart].max(initial=0) < max(threshold, heights[tallest] / 20):
+        return tallest, "the only line"
+    raise NoReferenceError("no line stands out at 0 ppm")
+
+
+def measure_widths(
+    fid: Numbers, sweep_width_hz: float, frequency_mhz: float, carrier_ppm: float | None, is_proton: bool
+) -> Widths:
+    """Widths in Hz. With no ``carrier_ppm``, a 1H transmitter is taken to sit on water."""
+    if len(fid) < 1024 or not np.isfinite(fid).all() or not fid[:512].any():
+        raise NoReferenceError("the FID is too short, or has no signal")
+    fid = _from_onset(fid / np.abs(fid).max())
+    spectrum = np.fft.fft(fid)
+    noise = max(_noise(spectrum), 1e-9 * float(np.abs(spectrum).max()))
+    per_ppm = frequency_mhz / sweep_width_hz * len(fid)
+    # Taking off a broadened copy removes the long tails of strong lines, such as water's.
+    broadening = np.exp(-math.pi * _WIDEST_HZ / sweep_width_hz * np.arange(len(fid)))
+    heights = np.abs(np.fft.fft(fid * (1 - broadening) ** 2))
+    carrier = carrier_ppm or (_WATER_PPM if is_proton else None)
+    threshold = _LEAST_SIGNAL_TO_NOISE * noise
+    peak, signal = _reference_peak(heights, threshold / 2, carrier, per_ppm)
+    fit = _fit(spectrum, peak, noise) if heights[peak] > threshold / 2 else None
+    if not fit or not 0 < fit.width * sweep_width_hz < _WIDEST_HZ or abs(spectrum[peak]) < threshold:
+        raise NoReferenceError("no line at the reference position is narrow and strong enough")
+    if fit.misfit < 1.5:
+        # The line is Lorentzian within the noise, and a fit is then far less noisy than a trace.
+        half, low = fit.width, fit.width * math.sqrt(19)
+    else:
+        half, low = _traced_widths(fid, fit)
+    return Widths(half * sweep_width_hz, low * sweep_width_hz, signal)

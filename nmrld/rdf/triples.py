@@ -1,0 +1,82 @@
+"""Writes nodes as N-Triples. The same nodes always give the same bytes."""
+
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import Any
+
+from nmrld.model.node import Iri, Moment, Node
+from nmrld.terms.namespaces import XSD, expand
+from nmrld.terms.numbers import plain
+from nmrld.terms.properties import PROPERTIES
+
+_PREDICATES = {name: f"<{prop.iri}>" for name, prop in PROPERTIES.items()}
+_TYPE = f"<{expand('rdf:type')}>"
+_ESCAPED = re.compile('[\\\\"\n\r\t\u2028\u2029]')
+_ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_PLACES = 15
+
+
+def text_literal(text: str) -> str:
+    """
+    >>> print(text_literal('say "hi"'))
+    "say \\"hi\\""
+    """
+    if _ESCAPED.search(text):
+        text = _ESCAPED.sub(lambda m: _ESCAPES.get(m[0]) or f"\\u{ord(m[0]):04X}", text)
+    return f'"{text}"'
+
+
+def number_literal(number: Decimal) -> str:
+    """A decimal, which every store returns whole; a double only where a decimal would distort.
+
+    Oxigraph can't compare decimals with more than 18 places, and Virtuoso cuts doubles to 6 digits.
+
+    >>> number_literal(Decimal("599.83116170")), number_literal(Decimal("1e-20"))[:9]
+    ('"599.8311617"^^<http://www.w3.org/2001/XMLSchema#decimal>', '"1e-20"^^')
+    """
+    if number and not -9 <= number.adjusted() < 13:
+        return f'"{float(number)!r}"^^<{XSD}double>'
+    text = plain(number) if number else "0"
+    if len(text.partition(".")[2]) > _PLACES:
+        text = plain(round(number, _PLACES))
+    return f'"{text}"^^<{XSD}decimal>'
+
+
+_TERMS: dict[type, Callable[[Any], str]] = {
+    str: text_literal,
+    Iri: lambda iri: f"<{iri}>",
+    Moment: lambda moment: f'"{moment}"^^<{XSD}{"dateTime" if "T" in moment else "date"}>',
+    bool: lambda truth: f'"{"true" if truth else "false"}"^^<{XSD}boolean>',
+    int: lambda integer: f'"{integer}"^^<{XSD}integer>',
+    Decimal: number_literal,
+}
+
+
+def node_iri(graph: str, node_id: str) -> str:
+    return f"{graph}#{node_id}" if node_id else graph
+
+
+def to_triples(graph: str, nodes: Iterable[Node]) -> bytes:
+    lines = []
+    for node in nodes:
+        subject = f"<{graph}#{node.id}>" if node.id else f"<{graph}>"
+        for iri in node.types:
+            lines.append(f"{subject} {_TYPE} <{iri}> .\n")
+        for name, values in node.values.items():
+            for value in values if len(values) == 1 else dict.fromkeys(values):
+                if isinstance(value, Node):
+                    term = f"<{graph}#{value.id}>" if value.id else f"<{graph}>"
+                else:
+                    term = _TERMS[type(value)](value)
+                lines.append(f"{subject} {_PREDICATES[name]} {term} .\n")
+    return "".join(lines).encode()
+
+
+def statement(subject: str, predicate: str, term: str) -> str:
+    """One line of N-Triples, from an IRI, a prefixed name and a finished term."""
+    return f"<{subject}> <{expand(predicate)}> {term} .\n"
+
+
+def to_quads(graph: str, triples: bytes) -> bytes:
+    return triples.replace(b" .\n", f" <{graph}> .\n".encode())

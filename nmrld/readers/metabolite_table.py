@@ -1,0 +1,78 @@
+"""Reads the metabolite table (MAF) of a MetaboLights study."""
+
+import re
+
+from nmrld.errors import InputError
+from nmrld.files.source import Source
+from nmrld.files.tables import Row, read_table
+from nmrld.harmonise.draft import Draft
+from nmrld.model.node import Node, Written
+from nmrld.resources import read_mapping
+from nmrld.terms.text import counted, fold, is_placeholder
+
+_TARGETS = {fold(row["column"]): row["target"] for row in read_mapping("metabolite-table.tsv")}
+_NUMBER = r"-?\d+(?:\.\d+)?"
+_SIGNAL = re.compile(
+    rf"[\[(]?\s*(?P<before>[a-z]*)\s*(?P<start>{_NUMBER})\s*(?:(?:\.\.+|…|–|-|to)\s*(?P<end>{_NUMBER}))?"
+    r"\s*(?:ppm)?\s*(?:\((?P<after>[a-z]+)\))?[\])]?",
+    re.ASCII,
+)
+
+
+def _read_signals(draft: Draft, compound: Node, text: str, line: int) -> bool:
+    """Read shifts such as "[1.45 .. 1.48]; d 3.78". False if the text is of another form."""
+    parts = [part.strip() for part in re.split(r"[;|]|,\s|,(?=\d+\.)", text) if part.strip()]
+    if re.fullmatch(r"-?\d+,\d+", text):
+        parts = [text.replace(",", ".")]
+    signals = [signal for part in parts if (signal := _SIGNAL.fullmatch(part))]
+    if len(signals) < len(parts):
+        return False
+    for signal in signals:
+        peak = draft.new(compound, "peak", line)
+        draft.put(peak, "rangeStart" if signal["end"] else "chemicalShift", Written(signal["start"]), line)
+        draft.put(peak, "rangeEnd", Written(signal["end"] or ""), line)
+        draft.put(peak, "multiplicity", Written(signal["before"] or signal["after"] or ""), line)
+    return True
+
+
+def _read_cell(draft: Draft, compound: Node, heading: str, text: str, line: int) -> None:
+    target = _TARGETS.get(fold(heading), "parameter")
+    if target == "chemical":
+        for identifier in re.split("[|;,]", text):
+            draft.put(compound, target, Written(identifier), line)
+    elif target not in ("peak", "parameter"):
+        draft.put(compound, target, Written(text), line)
+    elif target == "parameter" or not _read_signals(draft, compound, text, line):
+        _add_named(draft, compound, "parameter", heading, text, line)
+
+
+def _add_named(draft: Draft, compound: Node, name: str, heading: str, text: str, line: int) -> None:
+    node = draft.new(compound, name, line)
+    draft.put_text(node, name=heading)
+    draft.put(node, "schema:value", Written(text), line)
+
+
+def read_metabolite_table(draft: Draft, source: Source) -> None:
+    def known_columns(row: Row) -> list[int]:
+        return [n for n, heading in enumerate(row.cells) if fold(heading) in _TARGETS]
+
+    limits = draft.lens.limits
+    content = source.read(limits.table_mb, "table_mb")
+    table = read_table(content, limits, lambda row: len(known_columns(row)))
+    if table is None:
+        raise InputError("has none of the columns of a metabolite table; export it again", 1)
+    # The columns of samples follow those that MetaboLights defines.
+    first_sample = known_columns(table.header)[-1] + 1
+    for row in table.rows:
+        compound = draft.new(draft.root, "compound", row.line)
+        for n, text in enumerate(row.cells if draft.lens.abundances else row.cells[:first_sample]):
+            if is_placeholder(text):
+                continue
+            if n < first_sample:
+                _read_cell(draft, compound, table.header.cell(n), str(text), row.line)
+            else:
+                _add_named(draft, compound, "abundance", table.header.cell(n), str(text), row.line)
+    samples = sum(map(bool, table.header.cells[first_sample:]))
+    if samples and not draft.lens.abundances:
+        message = f"the abundances in {counted(samples, 'sample')} are left out; --abundances lifts them"
+        draft.note(table.header.line, "info", "abundances", message)

@@ -1,0 +1,97 @@
+"""Checks one cell or key of study metadata, where its place is still known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from nmrld.errors import InputError
+from nmrld.files.tables import Exact, Table
+from nmrld.harmonise.interpreter import Interpreter
+from nmrld.model.finding import Note, Remark, Severity
+from nmrld.model.node import Written
+from nmrld.model.study import Entry
+from nmrld.terms.dates import date_order, read_date
+from nmrld.terms.fields import Field
+from nmrld.terms.numbers import ambiguous, decimal_marks, readings_of, split_unit
+from nmrld.terms.text import is_placeholder
+
+NUMERIC_KINDS = frozenset({"integer", "number", "quantity"})
+
+
+@dataclass
+class Log:
+    """What there is to say about a study's metadata files."""
+
+    notes: list[tuple[str, Note]] = field(default_factory=list)
+    errors: list[InputError] = field(default_factory=list)
+
+    def note(self, file: str, line: int | None, severity: Severity, rule: str, message: str) -> None:
+        self.notes.append((file, Note(line, severity, rule, message)))
+
+    def error(self, file: str, line: int | None, cause: str) -> None:
+        self.errors.append(InputError(cause, line, file))
+
+
+class Habits(NamedTuple):
+    """How one file writes numbers and dates. An empty text means that it does not show."""
+
+    decimal_mark: str = "."
+    date_order: str = ""
+
+
+def habits_of(table: Table, fields: dict[int, Field]) -> Habits:
+    def cells(kinds: frozenset[str]) -> list[str]:
+        columns = [column for column, known in fields.items() if known.target.kind in kinds]
+        return [row.cell(column) for row in table.rows for column in columns]
+
+    marks = decimal_marks(cell for cell in cells(NUMERIC_KINDS) if not isinstance(cell, Exact))
+    if not marks and table.delimiter != ";":
+        marks = {"."}
+    return Habits(marks.pop() if len(marks) == 1 else "", date_order(cells(frozenset({"date"}))))
+
+
+def _settled_number(text: str, kind: str, mark: str) -> str:
+    """A number such as 1,250 is read only where the file or the field leaves one reading."""
+    number, unit = split_unit(text)
+    readings = readings_of(number)
+    if not readings:
+        return text
+    possible = readings
+    if kind == "integer":
+        possible = {key: value for key, value in readings.items() if value == value.to_integral()}
+    if len(set(possible.values())) > 1:
+        if not mark or (mark not in number and kind != "integer"):
+            raise ambiguous(number, readings)
+        possible = {mark: readings[mark]}
+    return f"{next(iter((possible or readings).values()))} {unit}".strip()
+
+
+def _settled(written: Written, kind: str, habits: Habits) -> Written:
+    if is_placeholder(written.text):
+        return written
+    if kind == "date":
+        return written._replace(text=str(read_date(written.text, habits.date_order)))
+    if kind in NUMERIC_KINDS and not isinstance(written.text, Exact):
+        return written._replace(text=_settled_number(written.text, kind, habits.decimal_mark))
+    return written._replace(text=str(written.text))
+
+
+def split_list(known: Field, written: Written) -> list[Written]:
+    if not known.takes_list or ";" not in written.text:
+        return [written]
+    return [written._replace(text=part.strip()) for part in written.text.split(";")]
+
+
+def make_entry(
+    interpreter: Interpreter, known: Field, values: Sequence[Written], habits: Habits
+) -> tuple[Entry | None, list[Remark]]:
+    """The entry for a field, or None if it is empty. Raises ValueError for a value that is wrong."""
+    if len(values) > 1 and not known.takes_list:
+        raise ValueError("takes one value, not a list")
+    settled = tuple(_settled(written, known.target.kind, habits) for written in values)
+    readings = [interpreter.read(known.target.name, written) for written in settled]
+    remarks = [remark for reading in readings if reading for remark in reading.remarks]
+    for remark in remarks:
+        if remark.rule == "unit":
+            raise ValueError(remark.message)
+    return (Entry(known.key, settled) if any(readings) else None), remarks

@@ -1,0 +1,134 @@
+"""Reads a sample sheet: one row for each file or analysis."""
+
+import re
+from typing import NamedTuple
+
+from nmrld.errors import InputError
+from nmrld.files.tables import Row, Table, column_letter, read_table
+from nmrld.harmonise.draft import Lens
+from nmrld.model.node import Written
+from nmrld.model.study import Entry, Supply
+from nmrld.studies.entries import Habits, Log, habits_of, make_entry, split_list
+from nmrld.terms.fields import FIELDS, Field, Names
+from nmrld.terms.text import fold, printable, quoted, suggestion
+from nmrld.terms.units import unit_named
+
+SHEET_NAME = re.compile(r"samples(\.\d+)?\.(csv|tsv|xlsx)", re.IGNORECASE)
+_FILE_HEADINGS = frozenset({"file", "files", "filename", "filepath", "path", "document", "datafile"})
+_HEADING = re.compile(
+    r"(?:(?P<prefix>override|factor)\s*:\s*)?(?P<name>.*?)(?:\s*[(\[](?P<bracket>[^()\[\]]*)[)\]])?",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+class Column(NamedTuple):
+    name: str
+    field: Field | None = None
+    """None for a study factor."""
+    unit: str = ""
+    override: bool = False
+
+
+class SheetRow(NamedTuple):
+    file: str
+    supply: Supply
+    has_errors: bool
+
+
+def _column(heading: str, names: Names) -> Column:
+    parts = _HEADING.fullmatch(printable(heading))
+    assert parts is not None
+    prefix, name, bracket = (parts["prefix"] or "").lower(), parts["name"], parts["bracket"] or ""
+    if fold(name) == "factorvalue":
+        return Column(bracket)
+    alias = None if prefix == "factor" else names.find(name)
+    if alias and alias.field in FIELDS:
+        known = FIELDS[alias.field]
+        if known.target.units or not bracket or known.target.kind == "any":
+            return Column(name, known, bracket or alias.unit, prefix == "override")
+    if unit_named(bracket) or not bracket:
+        return Column(name, unit=bracket, override=prefix == "override")
+    return Column(f"{name} ({bracket})")
+
+
+class _Reader:
+    def __init__(self, file: str, table: Table, lens: Lens, log: Log) -> None:
+        self.file = file
+        self.table = table
+        self.lens = lens
+        self.log = log
+        headings = [fold(heading) for heading in table.header.cells]
+        self.columns = {n: _column(text, lens.names) for n, text in enumerate(table.header.cells) if text}
+        by_sample = (n for n, column in self.columns.items() if column.field is FIELDS["sample"])
+        by_file = [n for n, heading in enumerate(headings) if heading in _FILE_HEADINGS][:1]
+        self.file_column = by_file[0] if by_file else next(by_sample)
+        self.analysis_column = headings.index("analysis") if "analysis" in headings else None
+        for n in (*by_file, self.analysis_column):
+            self.columns.pop(-1 if n is None else n, None)
+        self.habits: Habits = habits_of(table, {n: c.field for n, c in self.columns.items() if c.field})
+
+    def check_header(self) -> None:
+        line, seen = self.table.header.line, set()
+        for n, column in self.columns.items():
+            place = f"column {column_letter(n)}, {quoted(column.name)},"
+            key = (column.field.key if column.field else fold(column.name), column.override)
+            if key in seen:
+                raise InputError(f"{place} repeats an earlier column; keep one", line, self.file)
+            seen.add(key)
+            if column.field or self.table.header.cells[n].lower().startswith("factor"):
+                continue
+            if column.override:
+                raise InputError(f"{place} is no field{suggestion(column.name, FIELDS)}", line, self.file)
+            if advice := suggestion(column.name, FIELDS, cutoff=0.85):
+                message = f"{place} is read as a study factor{advice}"
+                self.log.note(self.file, line, "warning", "unknown-column", message)
+        for name in self.table.other_sheets:
+            message = f"the worksheet {quoted(name)} is not read; keep all rows on one worksheet"
+            self.log.note(self.file, None, "warning", "unread-sheet", message)
+
+    def read_row(self, row: Row) -> SheetRow:
+        errors = len(self.log.errors)
+        entries: list[Entry] = []
+        factors: list[tuple[str, Written]] = []
+        known = {*self.columns, self.file_column, self.analysis_column}
+        if stray := [n for n, text in enumerate(row.cells) if text and n not in known]:
+            cause = "has no heading; give it one, or put quotes round a cell with the separator in it"
+            self.log.error(self.file, row.line, f"cell {column_letter(stray[0])}{row.line} {cause}")
+        for n, column in self.columns.items() if not stray else ():
+            if not row.cell(n):
+                continue
+            if not column.field:
+                written = Written(str(row.cell(n)), column.unit, name=column.name)
+                factors.append(("sample/factor", written))
+            elif entry := self.read_cell(row, n, column.field):
+                entries.append(entry._replace(override=column.override))
+        analysis = "" if self.analysis_column is None else str(row.cell(self.analysis_column))
+        supply = Supply(self.file, row.line, tuple(entries), tuple(factors), analysis)
+        return SheetRow(str(row.cell(self.file_column)), supply, len(self.log.errors) > errors)
+
+    def read_cell(self, row: Row, n: int, known: Field) -> Entry | None:
+        place = f"cell {column_letter(n)}{row.line} (`{known.key}`)"
+        values = split_list(known, Written(row.cell(n), self.columns[n].unit))
+        try:
+            entry, remarks = make_entry(self.lens.interpreter, known, values, self.habits)
+        except ValueError as error:
+            self.log.error(self.file, row.line, f"{place}: {error}")
+            return None
+        for severity, rule, message in remarks:
+            self.log.note(self.file, row.line, severity, rule, f"{place}: {message}")
+        return entry
+
+
+def read_sheet(file: str, content: bytes, lens: Lens, log: Log) -> list[SheetRow]:
+    def header_score(row: Row) -> int:
+        fields = [_column(text, lens.names).field for text in row.cells[:500] if 0 < len(text) < 200]
+        if any(fold(text) in _FILE_HEADINGS for text in row.cells):
+            return 1000 + len(fields)
+        return len(fields) if FIELDS["sample"] in fields else 0
+
+    table = read_table(content, lens.limits, header_score)
+    if table is None:
+        raise InputError("has no column headed `file`; add one that names each row's file", 1)
+    reader = _Reader(file, table, lens, log)
+    reader.check_header()
+    return [reader.read_row(row) for row in table.rows if not row.cell(0).startswith("# ")]
