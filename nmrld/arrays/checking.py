@@ -16,7 +16,9 @@ _HOW = "measured on the FID, with no window function"
 
 def check_arrays(draft: Draft) -> dict[Node, DataArray]:
     """Decode every array, and give each by the node that describes it."""
-    arrays = {raw.node: array for raw, array in decode_arrays(draft)}
+    arrays = {raw.node: array for raw, array in decode_arrays(draft, draft.arrays)}
+    for node, decoded in arrays.items():
+        node.values |= {"storedAs": [decoded.stored_as], "numberOfValues": [len(decoded.values)]}
     for analysis in draft.analyses:
         is_1d = analysis.number("acquisition", "numberOfDimensions") == 1
         if is_1d and (array := _fid_of(analysis, arrays)):

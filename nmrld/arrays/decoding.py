@@ -37,6 +37,7 @@ class _Decoder:
         self.raw = raw
         self.kind = raw.role.split()[0]
         self.name = raw.owner.text("schema:name")
+        self.severity: Severity = "warning" if self.kind == "series" else "violation"
         self.limit_mb = draft.lens.limits.array_mb
 
     def report(self, severity: Severity, rule: str, fault: str) -> None:
@@ -132,15 +133,12 @@ class _Decoder:
         try:
             array = methods[self.raw.encoding]()
         except ValueError as error:
-            self.report("violation", "data-unreadable", f"{error}; export it again")
+            self.report(self.severity, "data-unreadable", f"{error}; export it again")
             return None
-        severity: Severity = "warning" if self.kind == "series" else "violation"
         if bad := int(np.count_nonzero(~np.isfinite(array.values))):
-            self.report(severity, "data-not-finite", f"has {bad} values that are not finite")
+            self.report(self.severity, "data-not-finite", f"has {bad} values that are not finite")
         elif len(array.values) and not array.values.any() and "imaginary" not in self.raw.role:
-            self.report(severity, "data-all-zero", "is all zeros; check that data were recorded")
-        self.raw.node.values["storedAs"] = [array.stored_as]
-        self.raw.node.values["numberOfValues"] = [len(array.values)]
+            self.report(self.severity, "data-all-zero", "is all zeros; check that data were recorded")
         return array
 
 
@@ -152,10 +150,13 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
         start = end + 1
 
 
-def decode_arrays(draft: Draft) -> list[tuple[RawArray, DataArray]]:
-    """Every array that can be decoded. An imaginary series joins the real one before it."""
+def decode_arrays(draft: Draft, arrays: list[RawArray]) -> list[tuple[RawArray, DataArray]]:
+    """Every array that can be decoded; faults are noted in ``draft``.
+
+    An imaginary series joins the real one before it.
+    """
     decoded: list[tuple[RawArray, DataArray]] = []
-    for raw in draft.arrays:
+    for raw in arrays:
         if raw.owner.text("valueType").lower() in _NOT_NUMBERS:
             continue
         if (array := _Decoder(draft, raw).decode()) is None:

@@ -98,29 +98,32 @@ def _traced_widths(fid: Numbers, fit: _Fit) -> tuple[float, float]:
     return widths[0] / size, widths[1] / size
 
 
-def _reference_peak(
-    heights: Numbers, threshold: float, carrier: float | None, per_ppm: float
-) -> tuple[int, str]:
-    """The line at 0 ppm, or the only line. Vendors differ on which way frequencies run."""
-    size = len(heights)
-    offsets = np.fft.fftfreq(size) * size
-    reach, found = _SEARCH_PPM * per_ppm, []
-    for side in (-1, 1) if carrier else ():
-        assert carrier is not None
-        distance = side * offsets - carrier * per_ppm
-        peak = int(np.argmax(np.where(np.abs(distance) < reach, heights, 0)))
-        beyond = heights[distance > distance[peak] + reach]
-        is_outermost = not len(beyond) or beyond.max() < heights[peak] / 2
-        if abs(distance[peak]) < reach - 2 and heights[peak] > threshold and is_outermost:
+def _line_at_zero(fid: Numbers, sweep_width_hz: float, distance: float, reach: float, threshold: float) -> int | None:
+    """The outermost line, if it is ``distance`` points from the carrier.
+
+    Both sides are searched, because vendors differ on which way frequencies run.
+    """
+    # Taking off a broadened copy removes the long tails of strong lines, such as water's.
+    broadening = np.exp(-math.pi * _WIDEST_HZ / sweep_width_hz * np.arange(len(fid)))
+    heights = np.abs(np.fft.fft(fid * (1 - broadening) ** 2))
+    found = []
+    for side in (-1, 1):
+        away = side * np.fft.fftfreq(len(fid)) * len(fid) - distance
+        peak = int(np.argmax(np.where(np.abs(away) < reach, heights, 0)))
+        is_outermost = heights[away > away[peak] + reach].max(initial=0) < heights[peak] / 2
+        if abs(away[peak]) < reach - 2 and heights[peak] > threshold / 2 and is_outermost:
             found.append(peak)
-    if found:
-        return max(found, key=lambda peak: heights[peak]), "the reference line at 0 ppm"
+    return max(found, key=lambda peak: heights[peak], default=None)
+
+
+def _only_line(spectrum: Numbers, reach: float, threshold: float) -> int | None:
+    heights = np.abs(spectrum)
+    offsets = np.fft.fftfreq(len(heights)) * len(heights)
     tallest = int(np.argmax(heights))
-    apart = np.abs(offsets - offsets[tallest]) > max(reach, size / 100)
-    # A line on the carrier is the solvent's.
-    if abs(offsets[tallest]) > reach / 3 and heights[apart].max(initial=0) < max(threshold, heights[tallest] / 20):
-        return tallest, "the only line"
-    raise NoReferenceError("no line stands out at 0 ppm")
+    others = heights[np.abs(offsets - offsets[tallest]) > max(reach, len(heights) / 100)]
+    is_solvent = abs(offsets[tallest]) < reach / 3
+    is_alone = others.max(initial=0) < max(threshold / 3, heights[tallest] / 15)
+    return tallest if is_alone and not is_solvent else None
 
 
 def measure_widths(
@@ -133,15 +136,18 @@ def measure_widths(
     spectrum = np.fft.fft(fid)
     noise = max(_noise(spectrum), 1e-9 * float(np.abs(spectrum).max()))
     per_ppm = frequency_mhz / sweep_width_hz * len(fid)
-    # Taking off a broadened copy removes the long tails of strong lines, such as water's.
-    broadening = np.exp(-math.pi * _WIDEST_HZ / sweep_width_hz * np.arange(len(fid)))
-    heights = np.abs(np.fft.fft(fid * (1 - broadening) ** 2))
     carrier = carrier_ppm or (_WATER_PPM if is_proton else None)
-    threshold = _LEAST_SIGNAL_TO_NOISE * noise
-    peak, signal = _reference_peak(heights, threshold / 2, carrier, per_ppm)
-    fit = _fit(spectrum, peak, noise) if heights[peak] > threshold / 2 else None
-    if not fit or not 0 < fit.width * sweep_width_hz < _WIDEST_HZ or abs(spectrum[peak]) < threshold:
-        raise NoReferenceError("no line at the reference position is narrow and strong enough")
+    threshold, reach = _LEAST_SIGNAL_TO_NOISE * noise, _SEARCH_PPM * per_ppm
+    peak, signal = None, "the reference line at 0 ppm"
+    if carrier:
+        peak = _line_at_zero(fid, sweep_width_hz, carrier * per_ppm, reach, threshold)
+    if peak is None:
+        peak, signal = _only_line(spectrum, reach, threshold), "the only line"
+    if peak is None or abs(spectrum[peak]) < threshold:
+        raise NoReferenceError("no line stands out at 0 ppm")
+    fit = _fit(spectrum, peak, noise)
+    if not 0 < fit.width * sweep_width_hz < _WIDEST_HZ:
+        raise NoReferenceError("the line at the reference position is too broad")
     if fit.misfit < 1.5:
         # The line is Lorentzian within the noise, and a fit is then far less noisy than a trace.
         half, low = fit.width, fit.width * math.sqrt(19)

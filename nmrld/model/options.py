@@ -1,11 +1,17 @@
 """How files are read."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import TypeAlias
 
 StrPath: TypeAlias = str | PathLike[str]
+Paths: TypeAlias = StrPath | Iterable[StrPath]
 MEGABYTE = 1_000_000
+
+
+def as_list(paths: Paths) -> list[StrPath]:
+    return [paths] if isinstance(paths, str | PathLike) else list(paths)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,3 +53,5 @@ class Options:
     scheduler: str | None = None
     """The address of a Dask scheduler that takes the work instead."""
     limits: Limits = field(default_factory=Limits)
+    progress: Callable[[int, int], None] | None = None
+    """Called with the number of files done, and the number in all."""

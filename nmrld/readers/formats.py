@@ -19,6 +19,7 @@ READERS: dict[str, Callable[[Draft, Source], None]] = {
     "AnIML": read_animl,
     "NMRpy": read_nmrpy,
 }
+_HEAD = 65536
 _XML_ROOTS = {"nmrml": "nmrML", "animl": "AnIML"}
 _ROOT = re.compile(r"\s*(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)", re.S)
 _NMRPY_KEY = re.compile(r'"(datetime_created|fid_array|nmr_parameters|raw_data|md:NMRpy[^"]*)"')
@@ -40,13 +41,20 @@ def claimed_format(name: str) -> str:
 
 def sniff(head: bytes) -> str | None:
     """The format that a file starting with these bytes is in."""
-    for size in (1024, 65536):
+    for size in (1024, _HEAD):
         text = decode(head[:size]) if wide_encoding(head) else head[:size].decode(errors="replace")
         text = text.lstrip("\ufeff")
         if root := _ROOT.match(text):
             return _XML_ROOTS.get(root[1].lower())
     keys = set(_NMRPY_KEY.findall(text)) if text.lstrip().startswith("{") else set()
     return "NMRpy" if len(keys) > 1 or (keys and '"experiment"' in text) else None
+
+
+def might_be_document(name: str, source: Source) -> bool:
+    if claimed := claimed_format(name):
+        return claimed != "nmrpy"
+    with source.open() as stream:
+        return sniff(stream.read(_HEAD)) is not None
 
 
 def identify(name: str, source: Source, limits: Limits) -> Identified | None:
@@ -58,7 +66,7 @@ def identify(name: str, source: Source, limits: Limits) -> Identified | None:
             "in NMRpy, call save_data_model and give the JSON file that it writes"
         )
     with source.open() as stream:
-        content = stream.read(CHUNK if claimed else 65536)
+        content = stream.read(CHUNK if claimed else _HEAD)
         if not (found := sniff(content)):
             if not claimed:
                 return None

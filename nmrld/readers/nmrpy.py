@@ -15,6 +15,7 @@ from nmrld.readers.xml import too_deep
 from nmrld.terms.text import quoted
 
 _CONTEXTS = read_rules("nmrpy.tsv")
+_SIGNS_OF_A_SPECTRUM = (("processing_steps", "is_fourier_transformed"), ("peaks",), ("peak_identities",))
 _LINE = "@line"
 # One pass cuts out the long arrays and tells each object its line. Strings are stepped over.
 _TOKEN = re.compile(
@@ -139,7 +140,7 @@ class _NmrpyReader:
             experiment.add("analysis", self.analysis)
             acquisition = self.draft.new(self.analysis, "acquisition", self.analysis.line)
             acquisition.add("numberOfDimensions", 1)
-            self.is_transformed = _member(members, "processing_steps", "is_fourier_transformed") is not False
+            self.is_transformed = any(_member(members, *keys) for keys in _SIGNS_OF_A_SPECTRUM)
             self.walk(self.analysis, rule.next, members, line)
 
     def _in_order(self, fids: list[Any], line: int | None) -> list[Any]:
@@ -159,10 +160,6 @@ class _NmrpyReader:
         start, end, line = self.cuts[int(number)]
         if not self.text[start : min(end, start + 200)].strip():
             return
-        if rule.target == "spectrum" and not self.is_transformed and "fid" in node.values:
-            fid_cut = self.cuts[int(number) - 1]
-            if self.text[fid_cut.start : fid_cut.end] == self.text[start:end]:
-                return  # NMRpy starts with the processed data as a copy of the raw.
         count = self.text.count(",", start, end) + 1
         data_set = self.draft.reach(node, [self.data_set(rule.target)], line)
         array = self.draft.new(data_set, "dataArray", line)

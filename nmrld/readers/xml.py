@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from lxml import etree
 
@@ -20,7 +20,19 @@ Element: TypeAlias = etree._Element
 _ENCODED_ARRAYS = ("{*}fidData", "{*}spectrumDataArray", "{*}EncodedValueSet")
 _LISTED_ARRAY = "{*}IndividualValueSet"
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
-_ENTITY = re.compile(rb"<!ENTITY")
+_INTERNAL_DTD = re.compile(
+    rb"""[^<]*+(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<!DOCTYPE(?:"[^"]*"|'[^']*'|[^>\[])*+\[""", re.DOTALL
+)
+# Nothing outside the document is read, and arrays may be far longer than libxml2's usual limit.
+_SAFE: dict[str, Any] = {
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "huge_tree": True,
+    "remove_comments": True,
+    "remove_pis": True,
+    "collect_ids": False,
+}
 
 
 @dataclass
@@ -47,27 +59,13 @@ def local_name(tag: str) -> str:
     return tag.rpartition("}")[2].rpartition(":")[2]
 
 
-def _parser() -> "etree.XMLPullParser[tuple[str, Element]]":
-    return etree.XMLPullParser(  # type: ignore[return-value]
-        events=("start", "end"),
-        tag=(*_ENCODED_ARRAYS, _LISTED_ARRAY),
-        **_SAFE,  # type: ignore[arg-type]
-    )
-
-
-_SAFE = {
-    "resolve_entities": False,
-    "load_dtd": False,
-    "no_network": True,
-    "huge_tree": True,
-    "remove_comments": True,
-    "remove_pis": True,
-    "collect_ids": False,
-}
+def safe_parser() -> etree.XMLParser:
+    parser: etree.XMLParser = etree.XMLParser(**_SAFE)
+    return parser
 
 
 def _parse_stream(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
-    parser = _parser()
+    parser = etree.XMLPullParser(("start", "end"), tag=(*_ENCODED_ARRAYS, _LISTED_ARRAY), **_SAFE)
     tree = Tree(etree.Element("unfinished"))
     open_array: Element | None = None
     has_text = False
@@ -92,19 +90,12 @@ def _as_utf8(content: bytes) -> bytes:
     return _DECLARATION.sub(r"\1", decode(content)).encode()
 
 
-def _refuse_entities(head: bytes) -> None:
-    if b"<!DOCTYPE" in head[:70000] and _ENTITY.search(head):
-        raise InputError("declares XML entities, which are never expanded; write them out", 1)
-
-
 def _parse(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
-    first = next(chunks, b"")
-    _refuse_entities(first)
-    second = next(chunks, None)
+    first, second = next(chunks, b""), next(chunks, None)
+    if _INTERNAL_DTD.match(first):
+        raise InputError("declares XML entities or a DTD of its own, which are never read; take out its DOCTYPE", 1)
     if second is None:
-        return Tree(etree.fromstring(first, etree.XMLParser(**_SAFE)))  # type: ignore[call-overload]
-    if b"<!DOCTYPE" in first[:70000] and b"]>" not in first and b"[" in first[:70000]:
-        raise InputError("has a very long DOCTYPE, which is never read; take it out", 1)
+        return Tree(etree.fromstring(first, safe_parser()))
     return _parse_stream(chain((first, second), chunks), keep_arrays)
 
 

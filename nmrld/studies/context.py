@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from nmrld.errors import InputError
 from nmrld.harmonise.draft import Lens
 from nmrld.model.study import Study, Supply
-from nmrld.readers.formats import claimed_format, sniff
+from nmrld.readers.formats import claimed_format, might_be_document
 from nmrld.studies.discovery import STUDY_TOML, StudyFolder, is_metadata
 from nmrld.studies.entries import Log
 from nmrld.studies.isa_investigation import INVESTIGATION_NAME, Tables, read_investigation
@@ -136,9 +136,6 @@ class StudyContext:
             return claimed_format(file) in ("nmrml", "animl")
         ((_, source),) = self.folder.sources([file])
         try:
-            if isinstance(source, InputError):
-                raise source
-            with source.open() as stream:
-                return sniff(stream.read(65536)) is not None
+            return not isinstance(source, InputError) and might_be_document(file, source)
         except InputError:
             return False  # It is reported when its turn comes.

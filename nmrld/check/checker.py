@@ -1,0 +1,78 @@
+"""Checks one draft against profiles, and counts how much of each section it meets."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from nmrld.check.engines import find_breaches
+from nmrld.check.profiles import Profile, Rule, rules_of
+from nmrld.harmonise.draft import Draft
+from nmrld.harmonise.placing import shown
+from nmrld.model.finding import Note
+from nmrld.model.node import Node
+from nmrld.rdf.vocabulary import descent_triples
+from nmrld.terms.text import quoted
+
+_VALUE_PARTS = frozenset({"schema:value", "reportedValue"})
+
+
+class Score(NamedTuple):
+    """How many of a section's required items apply, and how many of those are met."""
+
+    profile: str
+    section: str
+    required: int
+    met: int
+
+
+class Verdict(NamedTuple):
+    notes: tuple[Note, ...] = ()
+    scores: tuple[Score, ...] = ()
+    applied: frozenset[str] = frozenset()
+    """The ids of the rules that had something to check."""
+
+
+Target = tuple[tuple[str, ...], tuple[str, ...]]
+
+
+@cache
+def _rules_by_target(profile: Profile) -> dict[Target, list[Rule]]:
+    rules = defaultdict(list)
+    for rule in rules_of(profile).values():
+        rules[rule.target_classes, rule.target_properties].append(rule)
+    return rules
+
+
+def _message(rule_message: str, rule: str, node: Node | None) -> str:
+    """A rule's message, with the value that it is about where the focus is one."""
+    if node and (not _VALUE_PARTS.isdisjoint(node.values) or rule.endswith("-term")):
+        value = shown(node)
+        return f"{quoted(value)}: {rule_message}" if value else rule_message
+    return rule_message
+
+
+def check(draft: Draft, graph: str, triples: bytes, profiles: Sequence[Profile], engine: str) -> Verdict:
+    """Apply profiles to ``triples``, which are the draft's."""
+    types = Counter(iri for node in draft.nodes for iri in node.types)
+    links = Counter(name for node in draft.nodes for name in node.values)
+    triples += descent_triples(draft.index, frozenset(types))
+    nodes = {node.id: node for node in draft.nodes}
+    notes, scores, applied = [], [], set()
+    for profile in profiles:
+        breaches = find_breaches(engine, profile, triples)
+        for focus, severity, rule_id, message in breaches:
+            node = nodes.get(focus.removeprefix(graph).lstrip("#"))
+            line, node_id = (node.line, node.id) if node else (None, "")
+            notes.append(Note(line, severity, rule_id, _message(message, rule_id, node), node_id))
+        failures = Counter(breach.rule for breach in breaches)
+        sections: dict[str, list[int]] = defaultdict(lambda: [0, 0])
+        for (classes, properties), rules in _rules_by_target(profile).items():
+            count = sum(types[iri] for iri in classes) + sum(links[name] for name in properties)
+            for rule in rules if count else ():
+                applied.add(rule.id)
+                if rule.severity == "violation":
+                    sections[rule.section][0] += max(count, failures[rule.id])
+                    sections[rule.section][1] += max(count - failures[rule.id], 0)
+        scores += (Score(profile.name, section, *counts) for section, counts in sections.items())
+    return Verdict(tuple(notes), tuple(scores), frozenset(applied))

@@ -1,0 +1,99 @@
+"""The two SHACL engines, behind one function that gives the same results from either."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from nmrld.check.profiles import Profile, rule_id, rules_of, severity_of
+from nmrld.errors import UsageError
+from nmrld.model.finding import Severity
+from nmrld.terms.namespaces import shorten
+
+if TYPE_CHECKING:
+    from rdflib import Graph
+
+
+class Breach(NamedTuple):
+    """One focus node that fails one rule."""
+
+    focus: str
+    severity: Severity
+    rule: str
+    message: str
+
+
+def _from_report(report: "Graph", profile: Profile) -> Iterator[Breach]:
+    from rdflib import SH, BNode, URIRef
+
+    shapes = _shapes_graph(profile)
+    authored = set(shapes.objects(None, SH.message))
+    for result in report.objects(None, SH.result):
+        shape, path = report.value(result, SH.sourceShape), report.value(result, SH.resultPath)
+        component = rule_id(str(report.value(result, SH.sourceConstraintComponent)))
+        constraint = component.removesuffix("ConstraintComponent")
+        about = shorten(path) if isinstance(path, URIRef) else "a value"
+        # Engines word their own messages differently, so only the author's are passed on.
+        messages = sorted(map(str, authored.intersection(report.objects(result, SH.resultMessage))))
+        is_unnamed = shape is None or isinstance(shape, BNode)
+        yield Breach(
+            str(report.value(result, SH.focusNode)),
+            severity_of(str(report.value(result, SH.resultSeverity))),
+            f"{profile.name}-{about.split(':')[-1].replace(' ', '-')}" if is_unnamed else rule_id(str(shape)),
+            messages[0] if messages else f"{about} breaks a {constraint} constraint of {profile.name}",
+        )
+
+
+@cache
+def _shapes_graph(profile: Profile) -> "Graph":
+    from rdflib import Graph
+
+    return Graph().parse(data=profile.shapes, format="nt")
+
+
+@cache
+def _prepared(profile: Profile) -> Any:
+    import shifty
+
+    return shifty.PreparedValidator(profile.shapes)
+
+
+def _native(profile: Profile, triples: bytes) -> Iterator[Breach]:
+    validator = _prepared(profile)
+    if not profile.is_shipped:
+        report = validator.validate(triples, infer=False, graph_mode="data", on_unsupported="error")[1]
+        yield from _from_report(report, profile)
+        return
+    # Each shipped rule is a named shape, so the far quicker call that builds no report is enough.
+    rules = rules_of(profile)
+    result = validator.validate_algebra(triples, infer=False, graph_mode="data", sort_results=False)
+    for violation in result.violations:
+        rule = rules[violation.shape_name.rpartition("/")[2]]
+        yield Breach(violation.focus_node.strip("<>"), rule.severity, rule.id, rule.message)
+
+
+def _pyshacl(profile: Profile, triples: bytes) -> Iterator[Breach]:
+    import pyshacl
+    from rdflib import Graph
+
+    data = Graph().parse(data=triples, format="nt")
+    report = pyshacl.validate(data, shacl_graph=_shapes_graph(profile), inplace=True)[1]
+    if not isinstance(report, Graph):
+        raise ValueError(report)
+    return _from_report(report, profile)
+
+
+ENGINES: dict[str, Callable[[Profile, bytes], Iterator[Breach]]] = {
+    "native": _native,
+    "pyshacl": _pyshacl,
+}
+
+
+def find_breaches(engine: str, profile: Profile, triples: bytes) -> set[Breach]:
+    try:
+        return set(ENGINES[engine](profile, triples))
+    except Exception as error:  # Neither engine has a common base for faults in shapes.
+        if profile.is_shipped:
+            raise
+        other = " or try --engine pyshacl" if engine == "native" else ""
+        cause = " ".join(str(error).split())[:300]
+        raise UsageError(f"the shapes of {profile.name} can't be run ({cause}); correct them{other}") from None

@@ -1,0 +1,124 @@
+"""Profiles: SHACL files, and what each of their rules says about itself."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import pyoxigraph as ox
+
+from nmrld.errors import UsageError
+from nmrld.files.decoding import decode
+from nmrld.model.finding import Severity
+from nmrld.model.options import StrPath
+from nmrld.resources import SHAPES
+from nmrld.terms.namespaces import NMRLD, expand, shorten
+from nmrld.rdf.sparql import calls_service
+from nmrld.terms.text import fold, suggestion
+
+RULE = NMRLD + "rule/"
+_SEVERITIES: dict[str, Severity] = {expand("sh:Warning"): "warning", expand("sh:Info"): "info"}
+_CONSTRAINTS = ("or", "and", "node", "minCount", "maxCount", "class", "in", "minInclusive")
+
+
+class Profile(NamedTuple):
+    name: str
+    shapes: bytes
+    """N-Triples."""
+    is_shipped: bool
+
+
+class Rule(NamedTuple):
+    id: str
+    label: str
+    severity: Severity
+    message: str
+    section: str
+    source: str
+    field: str
+    """The field of study metadata that would satisfy it."""
+    target_classes: tuple[str, ...]
+    target_properties: tuple[str, ...]
+    component: str
+
+
+def severity_of(iri: str) -> Severity:
+    return _SEVERITIES.get(iri, "violation")
+
+
+def rule_id(shape: str) -> str:
+    return re.split("[/#]", shape.rstrip("/#"))[-1]
+
+
+def shipped_profiles() -> list[str]:
+    return sorted(path.stem for path in SHAPES.glob("*.ttl"))
+
+
+def load_profile(name: StrPath) -> Profile:
+    """A shipped profile by its name, or a user's shapes by their file."""
+    is_shipped = isinstance(name, str) and name.lower() in shipped_profiles()
+    path = SHAPES / f"{str(name).lower()}.ttl" if is_shipped else Path(name)
+    if not path.is_file():
+        known = shipped_profiles()
+        advice = suggestion(str(name), known) or f"; choose one of {', '.join(known)}"
+        raise UsageError(f"{name} is neither a profile nor a file{advice}")
+    try:
+        syntax = ox.RdfFormat.from_extension(path.suffix[1:].lower()) or ox.RdfFormat.TURTLE
+        quads = list(ox.parse(decode(path.read_bytes()), syntax, base_iri=path.absolute().as_uri()))
+    except (OSError, SyntaxError) as error:
+        raise UsageError(f"{path}: can't be read as SHACL shapes ({error}); correct it") from None
+    if not is_shipped:
+        _refuse_unfit(path, quads)
+    # Numbered blank nodes make the same file the same bytes, which a store's fingerprints need.
+    labels: dict[object, ox.BlankNode] = defaultdict(lambda: ox.BlankNode(f"{fold(path.stem).encode().hex()}n{len(labels)}"))
+    triples = [
+        ox.Triple(*(labels[term] if isinstance(term, ox.BlankNode) else term for term in quad.triple))  # type: ignore[arg-type]
+        for quad in quads
+        if quad.predicate.value != expand("owl:imports")
+    ]
+    return Profile(path.stem, ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES) or b"", is_shipped)
+
+
+def _refuse_unfit(path: Path, quads: list[ox.Quad]) -> None:
+    if not any(quad.predicate.value.startswith(expand("sh:")) for quad in quads):
+        raise UsageError(f"{path}: holds no SHACL shapes; give a file that does")
+    for quad in quads:
+        is_query = shorten(quad.predicate.value) in ("sh:select", "sh:ask", "sh:construct")
+        if is_query and isinstance(quad.object, ox.Literal) and calls_service(quad.object.value):
+            raise UsageError(f"{path}: a shape uses SERVICE, which would reach the network; take it out")
+
+
+@cache
+def rules_of(profile: Profile) -> dict[str, Rule]:
+    """The named shapes that have a target, in the file's order."""
+    said: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for quad in ox.parse(profile.shapes, ox.RdfFormat.N_TRIPLES):
+        if isinstance(quad.subject, ox.NamedNode):
+            said[quad.subject.value][shorten(quad.predicate.value)].append(getattr(quad.object, "value", ""))
+    rules = (_rule(profile, shape, about) for shape, about in said.items())
+    return {rule.id: rule for rule in rules if rule.target_classes or rule.target_properties}
+
+
+def _rule(profile: Profile, shape: str, about: dict[str, list[str]]) -> Rule:
+    def first(name: str) -> str:
+        return next(iter(about.get(name, ())), "")
+
+    constraint = next((name for name in _CONSTRAINTS if f"sh:{name}" in about), "node")
+    return Rule(
+        id=rule_id(shape),
+        label=first("rdfs:label") or rule_id(shape),
+        severity=severity_of(first("sh:severity")),
+        message=first("sh:message"),
+        section=first("nmrld:section") or profile.name,
+        source=first("dcterms:source"),
+        field=first("nmrld:field"),
+        target_classes=tuple(about.get("sh:targetClass", ())),
+        target_properties=tuple(shorten(p).removeprefix("nmrld:") for p in about.get("sh:targetObjectsOf", ())),
+        component=f"sh:{constraint[0].upper()}{constraint[1:]}ConstraintComponent",
+    )
+
+
+def all_rules(profiles: Iterable[Profile]) -> dict[str, Rule]:
+    return {id: rule for profile in profiles for id, rule in rules_of(profile).items()}

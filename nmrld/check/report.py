@@ -1,0 +1,112 @@
+"""The record of one run: every file, with what was found in it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple, TypeVar, cast
+
+from nmrld.check.checker import Score
+from nmrld.check.profiles import Profile, all_rules
+from nmrld.model.finding import SEVERITIES, Finding, Note, Severity
+
+UNREADABLE = "unreadable"
+H = TypeVar("H", bound=Hashable)
+
+
+class Checked(NamedTuple):
+    """One file of a study. The study itself has the file ""."""
+
+    study: str
+    file: str
+    iri: str
+    is_document: bool
+    analyses: int
+    notes: tuple[Note, ...]
+    scores: tuple[Score, ...]
+    applied: frozenset[str]
+
+    @property
+    def conforms(self) -> bool:
+        return all(note.severity != "violation" for note in self.notes)
+
+
+class Gap(NamedTuple):
+    """The same finding, wherever in a study it was made."""
+
+    first: Finding
+    files: int
+    times: int
+
+
+class Ledger:
+    """Documents mostly repeat each other's findings, so each distinct one is held once."""
+
+    def __init__(self, profiles: tuple[Profile, ...] = ()) -> None:
+        self.profiles = [profile.name for profile in profiles]
+        self.rules = all_rules(profiles)
+        self.files: list[Checked] = []
+        self.passed_over: Counter[str] = Counter()
+        self._seen: dict[Hashable, Hashable] = {}
+
+    def _shared(self, value: H) -> H:
+        return cast(H, self._seen.setdefault(value, value))
+
+    def add(self, file: Checked) -> None:
+        if file.notes not in self._seen:
+            self._shared(tuple(map(self._shared, file.notes)))
+        parts = (file.study, file.notes, file.scores, file.applied)
+        study, notes, scores, applied = (self._shared(part) for part in parts)
+        self.files.append(file._replace(study=study, notes=notes, scores=scores, applied=applied))  # type: ignore[arg-type]
+
+    def findings(self) -> Iterator[Finding]:
+        for file in self.files:
+            for note in file.notes:
+                yield Finding(file.study, file.file, note.line, note.severity, note.rule, note.message)
+
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings() if finding.rule == UNREADABLE]
+
+    def counts(self) -> dict[Severity, int]:
+        counted = Counter(note.severity for file in self.files for note in file.notes)
+        return {severity: counted[severity] for severity in SEVERITIES}
+
+    def by_study(self) -> dict[str, list[Checked]]:
+        studies = defaultdict(list)
+        for file in self.files:
+            studies[file.study].append(file)
+        return studies
+
+
+def gaps(files: list[Checked], rule_order: list[str]) -> list[Gap]:
+    """One study's findings with their counts, the gravest first and then in the profile's order."""
+    first: dict[tuple[str, ...], Finding] = {}
+    in_files: Counter[tuple[str, ...]] = Counter()
+    times: Counter[tuple[str, ...]] = Counter()
+    for file in files:
+        keys = [(note.severity, note.rule, note.message) for note in file.notes]
+        times.update(keys)
+        in_files.update(set(keys))
+        for key, note in zip(keys, file.notes, strict=True):
+            if key not in first:
+                first[key] = Finding(file.study, file.file, note.line, *key)
+    place = {rule: n for n, rule in enumerate(rule_order)}
+    found = (Gap(finding, in_files[key], times[key]) for key, finding in first.items())
+    return sorted(
+        found, key=lambda g: (SEVERITIES.index(g.first.severity), place.get(g.first.rule, -1), g.first.rule)
+    )
+
+
+def completeness(files: list[Checked]) -> list[Score]:
+    """The scores of these files, added up by section."""
+    required: Counter[tuple[str, str]] = Counter()
+    met: Counter[tuple[str, str]] = Counter()
+    for file in files:
+        for score in file.scores:
+            required[score.profile, score.section] += score.required
+            met[score.profile, score.section] += score.met
+    return [Score(*key, required[key], met[key]) for key in sorted(required)]
+
+
+def percent(scores: list[Score]) -> int | None:
+    """Rounded down, so that 100 means that nothing is missing."""
+    required = sum(score.required for score in scores)
+    return 100 * sum(score.met for score in scores) // required if required else None

@@ -1,0 +1,138 @@
+"""Writes a report as text, CSV, JSON or a W3C SHACL report."""
+
+import csv
+import json
+from collections import Counter
+from collections.abc import Callable
+from typing import IO
+
+from nmrld.check.profiles import RULE
+from nmrld.check.report import Checked, Gap, Ledger, completeness, gaps, percent
+from nmrld.errors import UsageError
+from nmrld.files.tables import as_text_cell
+from nmrld.model.finding import Finding
+from nmrld.rdf.triples import node_iri, text_literal
+from nmrld.terms.namespaces import PREFIXES, path_segment
+from nmrld.terms.text import counted, one_line
+
+_MOST_OF_A_KIND = 5
+
+
+def place_of(finding: Finding) -> str:
+    path = "/".join(filter(None, (finding.study, finding.file)))
+    return f"{path}:{finding.line}" if finding.line else path
+
+
+def _gap_line(gap: Gap) -> str:
+    first = gap.first
+    place = place_of(first)
+    if gap.files > 1:
+        place = f"{first.study} ({gap.files} documents)"
+    elif gap.times > 1:
+        place += f" ({gap.times} times)"
+    return one_line(f"{place}  {first.severity}  {first.message}")
+
+
+def study_verdict(files: list[Checked]) -> str:
+    documents = [file for file in files if file.is_document]
+    judged = [file for file in documents if file.analyses or not file.conforms]
+    parts = [counted(len(documents), "document"), counted(sum(f.analyses for f in documents), "analysis", "analyses")]
+    if judged:
+        parts.append(f"{sum(file.conforms for file in judged)} of {len(judged)} conform")
+    if len(judged) < len(documents):
+        parts.append(f"the NMR rules don't apply to {len(documents) - len(judged)}")
+    return ", ".join(parts)
+
+
+def write_text(ledger: Ledger, output: IO[str]) -> None:
+    studies = ledger.by_study()
+    for study, files in studies.items():
+        found = gaps(files, list(ledger.rules))
+        totals, shown = Counter(gap.first.rule for gap in found), Counter[str]()
+        for gap in found:
+            rule = gap.first.rule
+            shown[rule] += 1
+            if shown[rule] <= _MOST_OF_A_KIND or totals[rule] == _MOST_OF_A_KIND + 1:
+                print(_gap_line(gap), file=output)
+            elif shown[rule] == totals[rule]:
+                more = f"and {totals[rule] - _MOST_OF_A_KIND} more under `{rule}`; --format csv lists all"
+                print(one_line(f"{study}  {gap.first.severity}  {more}"), file=output)
+    counts = ledger.counts()
+    summary = f"{counted(counts['violation'], 'violation')}, {counted(counts['warning'], 'warning')}, {counts['info']} info"
+    print(f"\n{summary} under {', '.join(ledger.profiles)}", file=output)
+    for study, files in studies.items():
+        if study:
+            print(one_line(f"\n{study}: {study_verdict(files)}"), file=output)
+        for score in completeness(files):
+            label = f"{score.profile} {score.section}"
+            print(one_line(f"  {label:<32}{percent([score]):>4}%  {score.met} of {score.required}"), file=output)
+
+
+def write_csv(ledger: Ledger, output: IO[str]) -> None:
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(Finding._fields)
+    for finding in ledger.findings():
+        writer.writerow(as_text_cell(cell) if isinstance(cell, str) else cell for cell in finding)
+
+
+def write_json(ledger: Ledger, output: IO[str]) -> None:
+    summary = {
+        "conforms": not ledger.counts()["violation"],
+        "profiles": ledger.profiles,
+        "counts": ledger.counts(),
+        "completeness": [
+            {"study": study, **score._asdict()}
+            for study, files in ledger.by_study().items()
+            for score in completeness(files)
+        ],
+    }
+    # The findings are written one by one, because there may be millions.
+    output.write(json.dumps(summary, ensure_ascii=False, indent=2)[:-2] + ',\n  "findings": [')
+    for n, finding in enumerate(ledger.findings()):
+        output.write(f"{',' if n else ''}\n    {json.dumps(finding._asdict(), ensure_ascii=False)}")
+    output.write("\n  ]\n}\n")
+
+
+def write_shacl(ledger: Ledger, output: IO[str]) -> None:
+    for name in ("nmrld", "sh"):
+        output.write(f"@prefix {name}: <{PREFIXES[name]}> .\n")
+    conforms = "false" if ledger.counts()["violation"] else "true"
+    output.write(f"\n[] a sh:ValidationReport ;\n    sh:conforms {conforms}")
+    for file in ledger.files:
+        for note in file.notes:
+            rule = ledger.rules.get(note.rule)
+            about = {
+                "a": "sh:ValidationResult",
+                "sh:focusNode": f"<{node_iri(file.iri, note.focus)}>" if file.iri else text_literal(file.file),
+                "sh:resultSeverity": f"sh:{note.severity.title()}",
+                "sh:sourceShape": f"<{RULE}{path_segment(note.rule)}>",
+                "sh:sourceConstraintComponent": rule.component if rule else "nmrld:ReaderConstraintComponent",
+                "sh:resultMessage": text_literal(note.message),
+                "nmrld:studyId": text_literal(file.study),
+                "nmrld:file": text_literal(file.file),
+                "nmrld:line": note.line,
+            }
+            lines = " ;\n".join(f"        {key} {value}" for key, value in about.items() if value)
+            output.write(f" ;\n    sh:result [\n{lines}\n    ]")
+    output.write(" .\n")
+
+
+def _write_html(ledger: Ledger, output: IO[str]) -> None:
+    from nmrld.check.report_page import report_page
+
+    output.write(report_page(ledger))
+
+
+WRITERS: dict[str, Callable[[Ledger, IO[str]], None]] = {
+    "text": write_text,
+    "csv": write_csv,
+    "json": write_json,
+    "html": _write_html,
+    "ttl": write_shacl,
+}
+
+
+def write_report(ledger: Ledger, output: IO[str], format: str) -> None:
+    if format not in WRITERS:
+        raise UsageError(f"{format} is no report format; choose one of {', '.join(WRITERS)}")
+    WRITERS[format](ledger, output)

@@ -1,0 +1,120 @@
+"""All that a worker needs besides a document, loaded once and sent along with the work."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from nmrld.check.engines import ENGINES, find_breaches
+from nmrld.check.profiles import Profile, load_profile
+from nmrld.errors import InputError, UsageError
+from nmrld.files.source import Source
+from nmrld.files.tables import read_table
+from nmrld.harmonise.draft import Lens
+from nmrld.harmonise.interpreter import interpreter_for
+from nmrld.model.options import Limits, Options, Paths, as_list
+from nmrld.resources import MAPPINGS
+from nmrld.terms.fields import FIELDS, Alias, names_with
+from nmrld.terms.identifiers import read_base
+from nmrld.terms.index import Term, index_with
+from nmrld.terms.text import fold, quoted, suggestion
+from nmrld.terms.units import unit_named
+from nmrld.version import __version__
+
+
+@dataclass(frozen=True)
+class Settings:
+    base: str = ""
+    terms: tuple[Term, ...] = ()
+    aliases: tuple[Alias, ...] = ()
+    repair: bool = True
+    recover: bool = False
+    check_data: bool = False
+    abundances: bool = False
+    limits: Limits = Limits()  # noqa: RUF009 - it is frozen
+    profiles: tuple[Profile, ...] = ()
+    engine: str = "native"
+    xsd: str = ""
+    keep_triples: bool = True
+    record_findings: bool = False
+    """Put findings and completeness into each graph."""
+    hide_private: bool = False
+    summarise: bool = False
+    """Give a summary of each analysis, for pages and templates."""
+    previews: bool = False
+    digest: str = ""
+    """Set for a store: stands for everything here that shapes a graph."""
+
+    def lens(self) -> Lens:
+        return Lens(
+            interpreter_for(index_with(self.terms), self.repair),
+            names_with(self.aliases),
+            self.limits,
+            self.recover,
+            self.check_data or self.previews,
+            self.abundances,
+        )
+
+    def with_digest(self) -> "Settings":
+        shaping = replace(self, limits=Limits(), engine="")
+        digest = hashlib.sha256(f"{__version__} {shaping!r}".encode())
+        for table in sorted(MAPPINGS.glob("*.tsv")):
+            digest.update(table.read_bytes())
+        return replace(self, digest=digest.hexdigest())
+
+
+def _read_aliases(path: Path, limits: Limits) -> tuple[Alias, ...]:
+    try:
+        content = Source(str(path)).read(limits.table_mb, "table_mb")
+        table = read_table(content, limits, lambda row: {"name", "field"} <= set(map(fold, row.cells)))
+    except InputError as error:
+        raise InputError(error.cause, error.line, str(path)) from None
+    if table is None:
+        raise InputError("needs a header with the columns `name` and `field`", 1, str(path))
+    aliases = []
+    for row in table.rows:
+        if row.cell(0).startswith("#"):
+            continue
+        cells = {fold(heading): str(row.cell(n)) for n, heading in enumerate(table.header.cells)}
+        known = names_with().find(cells["field"])
+        if not known:
+            cause = f"{quoted(cells['field'])} is no field{suggestion(cells['field'], FIELDS)}"
+            raise InputError(cause, row.line, str(path))
+        unit = cells.get("unit", "")
+        if unit and not unit_named(unit):
+            raise InputError(f"{quoted(unit)} is no known unit; write it like ms", row.line, str(path))
+        for name in cells["name"].split("|"):
+            aliases.append(Alias(name, known.field, cells.get("category", ""), unit, known.term))
+    return tuple(aliases)
+
+
+def settings_from(
+    options: Options, profiles: Paths = (), engine: str = "native"
+) -> Settings:
+    """Load and check what the options name, so that a fault shows before any work starts."""
+    if engine not in ENGINES:
+        raise UsageError(f"{engine} is no engine; choose one of {', '.join(ENGINES)}")
+    try:
+        base = read_base(options.base) if options.base else ""
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    terms: list[Term] = []
+    if options.ontology:
+        from nmrld.terms.owl import read_terms
+
+        terms = read_terms(Path(options.ontology))
+    loaded = tuple(dict.fromkeys(map(load_profile, as_list(profiles))))
+    for profile in loaded:
+        if not profile.is_shipped:
+            find_breaches(engine, profile, b"")
+    return Settings(
+        base=base,
+        terms=tuple(terms),
+        aliases=_read_aliases(Path(options.mapping), options.limits) if options.mapping else (),
+        repair=options.repair,
+        recover=options.recover,
+        check_data=options.check_data,
+        abundances=options.abundances,
+        limits=options.limits,
+        profiles=loaded,
+        engine=engine,
+    )
