@@ -1,0 +1,83 @@
+"""Lift NMR experiment files to RDF, check minimum reporting, and query across studies.
+
+The names here are the whole public interface. Each is imported on first use, so that the command
+starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from nmrld.errors import InputError, NmrldError, StoreError, UsageError
+from nmrld.version import __version__
+
+if TYPE_CHECKING:
+    from nmrld.arrays.decoding import DataArray
+    from nmrld.jobs.decoding import read_arrays
+    from nmrld.jobs.lifting import lift, lift_to, write_vocabulary
+    from nmrld.jobs.loading import Loaded, StudyChanges, load
+    from nmrld.jobs.querying import query, remove
+    from nmrld.jobs.results import Report
+    from nmrld.jobs.templating import template
+    from nmrld.jobs.validating import validate
+    from nmrld.model.finding import Finding
+    from nmrld.model.options import Limits, Options
+    from nmrld.publishing.site import publish
+    from nmrld.stores.answer import Answer
+    from nmrld.stores.interface import Endpoint
+    from nmrld.web.server import serve
+
+_HOMES = {
+    "arrays.decoding": ("DataArray",),
+    "jobs.decoding": ("read_arrays",),
+    "jobs.lifting": ("lift", "lift_to", "write_vocabulary"),
+    "jobs.loading": ("Loaded", "StudyChanges", "load"),
+    "jobs.querying": ("query", "remove"),
+    "jobs.results": ("Report",),
+    "jobs.templating": ("template",),
+    "jobs.validating": ("validate",),
+    "model.finding": ("Finding",),
+    "model.options": ("Limits", "Options"),
+    "publishing.site": ("publish",),
+    "stores.answer": ("Answer",),
+    "stores.interface": ("Endpoint",),
+    "web.server": ("serve",),
+}
+
+__all__ = [
+    "Answer",
+    "DataArray",
+    "Endpoint",
+    "Finding",
+    "InputError",
+    "Limits",
+    "Loaded",
+    "NmrldError",
+    "Options",
+    "Report",
+    "StoreError",
+    "StudyChanges",
+    "UsageError",
+    "__version__",
+    "lift",
+    "lift_to",
+    "load",
+    "publish",
+    "query",
+    "read_arrays",
+    "remove",
+    "serve",
+    "template",
+    "validate",
+    "write_vocabulary",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"nmrld.{home}"), name)
+        raise AttributeError(f"module 'nmrld' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

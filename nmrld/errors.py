@@ -4,6 +4,8 @@
 class NmrldError(Exception):
     """The base of every error that nmrld raises on purpose."""
 
+    exit_code = 2
+
 
 class UsageError(NmrldError):
     """An argument is wrong, such as an unknown profile or query."""

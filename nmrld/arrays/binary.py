@@ -32,7 +32,9 @@ def unpack(text: str, said_compressed: bool, limit_mb: int) -> Unpacked:
     except (binascii.Error, ValueError):
         raise ValueError("is not valid base64, or is cut short") from None
     sizes = frozenset({len(text), len(characters), len(packed)})
-    has_header = packed.startswith((b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda", b"\x1f\x8b"))
+    has_header = packed.startswith(
+        (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda", b"\x1f\x8b")
+    )
     if not has_header:
         return Unpacked(packed, False, sizes)
     inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)
@@ -43,7 +45,9 @@ def unpack(text: str, said_compressed: bool, limit_mb: int) -> Unpacked:
             raise ValueError("has damaged compressed data") from None
         return Unpacked(packed, False, sizes)
     if len(content) > limit_mb * MEGABYTE:
-        raise ValueError(f"inflates to more than {limit_mb} MB, the limit that --limit array_mb=N sets")
+        raise ValueError(
+            f"inflates to more than {limit_mb} MB, the limit that --limit array_mb=N sets"
+        )
     if not inflater.eof:
         raise ValueError("is truncated: its compressed data stop short")
     return Unpacked(content, True, sizes | {len(content)})

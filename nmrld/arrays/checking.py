@@ -55,13 +55,18 @@ def measure_quality(draft: Draft, analysis: Node, arrays: dict[Node, DataArray])
         carrier = _carrier_ppm(dimensions[0], frequency)
         is_proton = bool(isotope and isotope.symbol == "1H")
         with np.errstate(all="ignore"):
-            widths = measure_widths(array.values, float(width), float(frequency), carrier, is_proton)
+            widths = measure_widths(
+                array.values, float(width), float(frequency), carrier, is_proton
+            )
     except (NoReferenceError, np.linalg.LinAlgError, ArithmeticError) as reason:
         message = f"no line width was measured: {reason}; give `qc_line_width` if you have it"
         draft.note(array.line, "info", "no-reference-signal", message)
         return
     quality = draft.reach(analysis, ["qualityControl"], array.line)
-    for name, hertz in (("lineWidth", widths.at_half_height), ("widthAt5Percent", widths.at_5_percent)):
+    for name, hertz in (
+        ("lineWidth", widths.at_half_height),
+        ("widthAt5Percent", widths.at_5_percent),
+    ):
         derive_quantity(draft, quality, name, Decimal(f"{hertz:.3g}"), _HOW)
     message = (
         f"{widths.signal} is {widths.at_half_height:.3g} Hz wide at half height "

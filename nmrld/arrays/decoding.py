@@ -67,14 +67,24 @@ class _Decoder:
         number_type = choose_type(content, label, expected)
         stored_as = describe_type(number_type)
         if number_type != "<" + labelled_type(label):
-            self.report("warning", "data-label", f"is labelled {quoted(label)} but holds {stored_as}")
+            self.report(
+                "warning", "data-label", f"is labelled {quoted(label)} but holds {stored_as}"
+            )
         with np.errstate(all="ignore"):
-            values = np.frombuffer(content, number_type, len(content) // int(number_type[2])).astype(float)
+            values = np.frombuffer(
+                content, number_type, len(content) // int(number_type[2])
+            ).astype(float)
         self.check_length(len(values), (expected or 0, 2 * (expected or 0)))
         stated = node.number("encodedLength")
         wrapped = stated and 0 < stated - len("".join(self.raw.text.split())) <= stated // 30
-        if stated is not None and not wrapped and stated not in {*sizes, len(values), len(values) // 2}:
-            self.report("warning", "data-label", f"has an encodedLength of {stated} that fits nothing")
+        if (
+            stated is not None
+            and not wrapped
+            and stated not in {*sizes, len(values), len(values) // 2}
+        ):
+            self.report(
+                "warning", "data-label", f"has an encodedLength of {stated} that fits nothing"
+            )
         if self.kind == "fid" or (expected and len(values) == 2 * expected):
             return self.paired(values, stored_as, label)
         return self.array(values, stored_as)
@@ -84,7 +94,9 @@ class _Decoder:
         with np.errstate(all="ignore"):
             steps = np.diff(values[::2])
         if self.kind != "fid" and len(steps) > 2 and ((steps > 0).all() or (steps < 0).all()):
-            self.report("warning", "data-label", f"is labelled {quoted(label)} but holds (x, y) pairs")
+            self.report(
+                "warning", "data-label", f"is labelled {quoted(label)} but holds (x, y) pairs"
+            )
             return self.array(values[1::2], stored_as, values[::2])
         return self.array(values.view(complex), stored_as)
 
@@ -95,7 +107,11 @@ class _Decoder:
         if expected and len(content) == expected * (12 - width):
             number_type, width = f"{number_type[:2]}{12 - width}", 12 - width
             label = quoted(self.raw.owner.text("valueType"))
-            self.report("warning", "data-label", f"is labelled {label} but holds {describe_type(number_type)}")
+            self.report(
+                "warning",
+                "data-label",
+                f"is labelled {label} but holds {describe_type(number_type)}",
+            )
         if len(content) % width:
             self.report("violation", "data-length", "is truncated inside a value; export it again")
         with np.errstate(all="ignore"):
@@ -120,7 +136,9 @@ class _Decoder:
         if start is None or step is None or not count or count < 0:
             raise ValueError("lacks its start, increment or length")
         if count * 8 > self.limit_mb * MEGABYTE:
-            raise ValueError(f"needs more than {self.limit_mb} MB, the limit that --limit array_mb=N sets")
+            raise ValueError(
+                f"needs more than {self.limit_mb} MB, the limit that --limit array_mb=N sets"
+            )
         return self.array(float(start) + float(step) * np.arange(count), "start and increment")
 
     def decode(self) -> DataArray | None:
@@ -138,7 +156,9 @@ class _Decoder:
         if bad := int(np.count_nonzero(~np.isfinite(array.values))):
             self.report(self.severity, "data-not-finite", f"has {bad} values that are not finite")
         elif len(array.values) and not array.values.any() and "imaginary" not in self.raw.role:
-            self.report(self.severity, "data-all-zero", "is all zeros; check that data were recorded")
+            self.report(
+                self.severity, "data-all-zero", "is all zeros; check that data were recorded"
+            )
         return array
 
 

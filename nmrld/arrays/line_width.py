@@ -98,7 +98,9 @@ def _traced_widths(fid: Numbers, fit: _Fit) -> tuple[float, float]:
     return widths[0] / size, widths[1] / size
 
 
-def _line_at_zero(fid: Numbers, sweep_width_hz: float, distance: float, reach: float, threshold: float) -> int | None:
+def _line_at_zero(
+    fid: Numbers, sweep_width_hz: float, distance: float, reach: float, threshold: float
+) -> int | None:
     """The outermost line, if it is ``distance`` points from the carrier.
 
     Both sides are searched, because vendors differ on which way frequencies run.
@@ -127,7 +129,11 @@ def _only_line(spectrum: Numbers, reach: float, threshold: float) -> int | None:
 
 
 def measure_widths(
-    fid: Numbers, sweep_width_hz: float, frequency_mhz: float, carrier_ppm: float | None, is_proton: bool
+    fid: Numbers,
+    sweep_width_hz: float,
+    frequency_mhz: float,
+    carrier_ppm: float | None,
+    is_proton: bool,
 ) -> Widths:
     """Widths in Hz. With no ``carrier_ppm``, a 1H transmitter is taken to sit on water."""
     if len(fid) < 1024 or not np.isfinite(fid).all() or not fid[:512].any():

@@ -52,7 +52,9 @@ def _message(rule_message: str, rule: str, node: Node | None) -> str:
     return rule_message
 
 
-def check(draft: Draft, graph: str, triples: bytes, profiles: Sequence[Profile], engine: str) -> Verdict:
+def check(
+    draft: Draft, graph: str, triples: bytes, profiles: Sequence[Profile], engine: str
+) -> Verdict:
     """Apply profiles to ``triples``, which are the draft's."""
     types = Counter(iri for node in draft.nodes for iri in node.types)
     links = Counter(name for node in draft.nodes for name in node.values)

@@ -38,8 +38,12 @@ def _from_report(report: "Graph", profile: Profile) -> Iterator[Breach]:
         yield Breach(
             str(report.value(result, SH.focusNode)),
             severity_of(str(report.value(result, SH.resultSeverity))),
-            f"{profile.name}-{about.split(':')[-1].replace(' ', '-')}" if is_unnamed else rule_id(str(shape)),
-            messages[0] if messages else f"{about} breaks a {constraint} constraint of {profile.name}",
+            f"{profile.name}-{about.split(':')[-1].replace(' ', '-')}"
+            if is_unnamed
+            else rule_id(str(shape)),
+            messages[0]
+            if messages
+            else f"{about} breaks a {constraint} constraint of {profile.name}",
         )
 
 
@@ -60,7 +64,9 @@ def _prepared(profile: Profile) -> Any:
 def _native(profile: Profile, triples: bytes) -> Iterator[Breach]:
     validator = _prepared(profile)
     if not profile.is_shipped:
-        report = validator.validate(triples, infer=False, graph_mode="data", on_unsupported="error")[1]
+        report = validator.validate(
+            triples, infer=False, graph_mode="data", on_unsupported="error"
+        )[1]
         yield from _from_report(report, profile)
         return
     # Each shipped rule is a named shape, so the far quicker call that builds no report is enough.
@@ -96,4 +102,6 @@ def find_breaches(engine: str, profile: Profile, triples: bytes) -> set[Breach]:
             raise
         other = " or try --engine pyshacl" if engine == "native" else ""
         cause = " ".join(str(error).split())[:300]
-        raise UsageError(f"the shapes of {profile.name} can't be run ({cause}); correct them{other}") from None
+        raise UsageError(
+            f"the shapes of {profile.name} can't be run ({cause}); correct them{other}"
+        ) from None

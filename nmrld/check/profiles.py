@@ -13,9 +13,9 @@ from nmrld.errors import UsageError
 from nmrld.files.decoding import decode
 from nmrld.model.finding import Severity
 from nmrld.model.options import StrPath
+from nmrld.rdf.sparql import calls_service
 from nmrld.resources import SHAPES
 from nmrld.terms.namespaces import NMRLD, expand, shorten
-from nmrld.rdf.sparql import calls_service
 from nmrld.terms.text import fold, suggestion
 
 RULE = NMRLD + "rule/"
@@ -72,13 +72,19 @@ def load_profile(name: StrPath) -> Profile:
     if not is_shipped:
         _refuse_unfit(path, quads)
     # Numbered blank nodes make the same file the same bytes, which a store's fingerprints need.
-    labels: dict[object, ox.BlankNode] = defaultdict(lambda: ox.BlankNode(f"{fold(path.stem).encode().hex()}n{len(labels)}"))
+    labels: dict[object, ox.BlankNode] = defaultdict(
+        lambda: ox.BlankNode(f"{fold(path.stem).encode().hex()}n{len(labels)}")
+    )
     triples = [
-        ox.Triple(*(labels[term] if isinstance(term, ox.BlankNode) else term for term in quad.triple))  # type: ignore[arg-type]
+        ox.Triple(
+            *(labels[term] if isinstance(term, ox.BlankNode) else term for term in quad.triple)
+        )  # type: ignore[arg-type]
         for quad in quads
         if quad.predicate.value != expand("owl:imports")
     ]
-    return Profile(path.stem, ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES) or b"", is_shipped)
+    return Profile(
+        path.stem, ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES) or b"", is_shipped
+    )
 
 
 def _refuse_unfit(path: Path, quads: list[ox.Quad]) -> None:
@@ -87,7 +93,9 @@ def _refuse_unfit(path: Path, quads: list[ox.Quad]) -> None:
     for quad in quads:
         is_query = shorten(quad.predicate.value) in ("sh:select", "sh:ask", "sh:construct")
         if is_query and isinstance(quad.object, ox.Literal) and calls_service(quad.object.value):
-            raise UsageError(f"{path}: a shape uses SERVICE, which would reach the network; take it out")
+            raise UsageError(
+                f"{path}: a shape uses SERVICE, which would reach the network; take it out"
+            )
 
 
 @cache
@@ -96,7 +104,9 @@ def rules_of(profile: Profile) -> dict[str, Rule]:
     said: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for quad in ox.parse(profile.shapes, ox.RdfFormat.N_TRIPLES):
         if isinstance(quad.subject, ox.NamedNode):
-            said[quad.subject.value][shorten(quad.predicate.value)].append(getattr(quad.object, "value", ""))
+            said[quad.subject.value][shorten(quad.predicate.value)].append(
+                getattr(quad.object, "value", "")
+            )
     rules = (_rule(profile, shape, about) for shape, about in said.items())
     return {rule.id: rule for rule in rules if rule.target_classes or rule.target_properties}
 
@@ -115,7 +125,9 @@ def _rule(profile: Profile, shape: str, about: dict[str, list[str]]) -> Rule:
         source=first("dcterms:source"),
         field=first("nmrld:field"),
         target_classes=tuple(about.get("sh:targetClass", ())),
-        target_properties=tuple(shorten(p).removeprefix("nmrld:") for p in about.get("sh:targetObjectsOf", ())),
+        target_properties=tuple(
+            shorten(p).removeprefix("nmrld:") for p in about.get("sh:targetObjectsOf", ())
+        ),
         component=f"sh:{constraint[0].upper()}{constraint[1:]}ConstraintComponent",
     )
 

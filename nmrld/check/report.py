@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar, cast
 from nmrld.check.checker import Score
 from nmrld.check.profiles import Profile, all_rules
 from nmrld.model.finding import SEVERITIES, Finding, Note, Severity
+from nmrld.terms.text import counted
 
 UNREADABLE = "unreadable"
 H = TypeVar("H", bound=Hashable)
@@ -44,7 +45,7 @@ class Ledger:
         self.profiles = [profile.name for profile in profiles]
         self.rules = all_rules(profiles)
         self.files: list[Checked] = []
-        self.passed_over: Counter[str] = Counter()
+        self.passed_over = 0
         self._seen: dict[Hashable, Hashable] = {}
 
     def _shared(self, value: H) -> H:
@@ -60,20 +61,41 @@ class Ledger:
     def findings(self) -> Iterator[Finding]:
         for file in self.files:
             for note in file.notes:
-                yield Finding(file.study, file.file, note.line, note.severity, note.rule, note.message)
+                yield Finding(
+                    file.study, file.file, note.line, note.severity, note.rule, note.message
+                )
 
     def errors(self) -> list[Finding]:
         return [finding for finding in self.findings() if finding.rule == UNREADABLE]
 
     def counts(self) -> dict[Severity, int]:
-        counted = Counter(note.severity for file in self.files for note in file.notes)
-        return {severity: counted[severity] for severity in SEVERITIES}
+        found = Counter(note.severity for file in self.files for note in file.notes)
+        return {severity: found[severity] for severity in SEVERITIES}
 
     def by_study(self) -> dict[str, list[Checked]]:
         studies = defaultdict(list)
         for file in self.files:
             studies[file.study].append(file)
         return studies
+
+
+def place_of(finding: Finding) -> str:
+    path = "/".join(filter(None, (finding.study, finding.file)))
+    return f"{path}:{finding.line}" if finding.line else path
+
+
+def study_verdict(files: list[Checked]) -> str:
+    documents = [file for file in files if file.is_document]
+    judged = [file for file in documents if file.analyses or not file.conforms]
+    parts = [
+        counted(len(documents), "document"),
+        counted(sum(f.analyses for f in documents), "analysis", "analyses"),
+    ]
+    if judged:
+        parts.append(f"{sum(file.conforms for file in judged)} of {len(judged)} conform")
+    if len(judged) < len(documents):
+        parts.append(f"the NMR rules don't apply to {len(documents) - len(judged)}")
+    return ", ".join(parts)
 
 
 def gaps(files: list[Checked], rule_order: list[str]) -> list[Gap]:
@@ -91,7 +113,12 @@ def gaps(files: list[Checked], rule_order: list[str]) -> list[Gap]:
     place = {rule: n for n, rule in enumerate(rule_order)}
     found = (Gap(finding, in_files[key], times[key]) for key, finding in first.items())
     return sorted(
-        found, key=lambda g: (SEVERITIES.index(g.first.severity), place.get(g.first.rule, -1), g.first.rule)
+        found,
+        key=lambda g: (
+            SEVERITIES.index(g.first.severity),
+            place.get(g.first.rule, -1),
+            g.first.rule,
+        ),
     )
 
 

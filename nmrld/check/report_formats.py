@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import IO
 
 from nmrld.check.profiles import RULE
-from nmrld.check.report import Checked, Gap, Ledger, completeness, gaps, percent
+from nmrld.check.report import Gap, Ledger, completeness, gaps, percent, place_of, study_verdict
 from nmrld.errors import UsageError
 from nmrld.files.tables import as_text_cell
 from nmrld.model.finding import Finding
@@ -18,11 +18,6 @@ from nmrld.terms.text import counted, one_line
 _MOST_OF_A_KIND = 5
 
 
-def place_of(finding: Finding) -> str:
-    path = "/".join(filter(None, (finding.study, finding.file)))
-    return f"{path}:{finding.line}" if finding.line else path
-
-
 def _gap_line(gap: Gap) -> str:
     first = gap.first
     place = place_of(first)
@@ -31,17 +26,6 @@ def _gap_line(gap: Gap) -> str:
     elif gap.times > 1:
         place += f" ({gap.times} times)"
     return one_line(f"{place}  {first.severity}  {first.message}")
-
-
-def study_verdict(files: list[Checked]) -> str:
-    documents = [file for file in files if file.is_document]
-    judged = [file for file in documents if file.analyses or not file.conforms]
-    parts = [counted(len(documents), "document"), counted(sum(f.analyses for f in documents), "analysis", "analyses")]
-    if judged:
-        parts.append(f"{sum(file.conforms for file in judged)} of {len(judged)} conform")
-    if len(judged) < len(documents):
-        parts.append(f"the NMR rules don't apply to {len(documents) - len(judged)}")
-    return ", ".join(parts)
 
 
 def write_text(ledger: Ledger, output: IO[str]) -> None:
@@ -65,7 +49,10 @@ def write_text(ledger: Ledger, output: IO[str]) -> None:
             print(one_line(f"\n{study}: {study_verdict(files)}"), file=output)
         for score in completeness(files):
             label = f"{score.profile} {score.section}"
-            print(one_line(f"  {label:<32}{percent([score]):>4}%  {score.met} of {score.required}"), file=output)
+            print(
+                one_line(f"  {label:<32}{percent([score]):>4}%  {score.met} of {score.required}"),
+                file=output,
+            )
 
 
 def write_csv(ledger: Ledger, output: IO[str]) -> None:
@@ -103,10 +90,14 @@ def write_shacl(ledger: Ledger, output: IO[str]) -> None:
             rule = ledger.rules.get(note.rule)
             about = {
                 "a": "sh:ValidationResult",
-                "sh:focusNode": f"<{node_iri(file.iri, note.focus)}>" if file.iri else text_literal(file.file),
+                "sh:focusNode": f"<{node_iri(file.iri, note.focus)}>"
+                if file.iri
+                else text_literal(file.file),
                 "sh:resultSeverity": f"sh:{note.severity.title()}",
                 "sh:sourceShape": f"<{RULE}{path_segment(note.rule)}>",
-                "sh:sourceConstraintComponent": rule.component if rule else "nmrld:ReaderConstraintComponent",
+                "sh:sourceConstraintComponent": rule.component
+                if rule
+                else "nmrld:ReaderConstraintComponent",
                 "sh:resultMessage": text_literal(note.message),
                 "nmrld:studyId": text_literal(file.study),
                 "nmrld:file": text_literal(file.file),

@@ -20,7 +20,9 @@ def load_schema(path: str) -> tuple[etree.XMLSchema, frozenset[str]]:
         roots = frozenset(element.get("name", "") for element in tree.iterfind("{*}element"))
         return etree.XMLSchema(tree), roots
     except (OSError, etree.LxmlError) as error:
-        raise UsageError(f"{path}: can't be read as an XML schema ({error}); check the file") from None
+        raise UsageError(
+            f"{path}: can't be read as an XML schema ({error}); check the file"
+        ) from None
 
 
 def schema_notes(path: str, content: bytes) -> list[Note]:
@@ -32,6 +34,11 @@ def schema_notes(path: str, content: bytes) -> list[Note]:
     if local_name(str(root.tag)) not in roots or schema.validate(root):
         return []
     return [
-        Note(entry.line or None, "violation", "xsd", re.sub(r"\{http[^}]*\}", "", entry.message)[:400])
+        Note(
+            entry.line or None,
+            "violation",
+            "xsd",
+            re.sub(r"\{http[^}]*\}", "", entry.message)[:400],
+        )
         for entry in list(schema.error_log)[:_MOST_NOTES]
     ]

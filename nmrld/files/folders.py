@@ -10,10 +10,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from nmrld.errors import InputError
+from nmrld.files.atomic import SITE_MARKER, STORE_MARKER
 from nmrld.files.source import READ_FAULTS, Source, too_large
 from nmrld.model.options import MEGABYTE, Limits
 from nmrld.terms.text import printable
 
+# What nmrld itself wrote into a study's folder is no part of the study.
+_OUR_MARKERS = (SITE_MARKER, STORE_MARKER)
 _ARCHIVE_SUFFIXES = (".zip", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz", ".tar")
 
 
@@ -97,11 +100,14 @@ def _walk(folder: Folder, directory: str, prefix: str) -> Iterator[tuple[str, st
                 if entry.is_symlink() and (reason := _link_fault(folder, entry.path)):
                     folder.refused[name] = reason
                 elif entry.is_dir():
-                    yield entry.path, name + "/"
+                    if not any(Path(entry.path, marker).exists() for marker in _OUR_MARKERS):
+                        yield entry.path, name + "/"
                 elif entry.is_file():
                     folder.files[name] = entry.path
     except OSError as error:
-        folder.unreadable[prefix or "."] = f"can't be listed ({error.strerror}); check its permissions"
+        folder.unreadable[prefix or "."] = (
+            f"can't be listed ({error.strerror}); check its permissions"
+        )
 
 
 def _link_fault(folder: Folder, path: str) -> str:
@@ -112,7 +118,9 @@ def _link_fault(folder: Folder, path: str) -> str:
 
 
 def open_directory(path: Path, limits: Limits, recursive: bool = True) -> Folder:
-    folder = Folder(tidy_name(path.absolute().name or path.resolve().name), str(path.resolve()), limits)
+    folder = Folder(
+        tidy_name(path.absolute().name or path.resolve().name), str(path.resolve()), limits
+    )
     if folder.name == "..":
         folder.name = tidy_name(path.resolve().name)
     waiting = [(folder.location, "")]
@@ -145,7 +153,9 @@ def _zip_name(info: zipfile.ZipInfo) -> str:
 
 def open_archive(path: Path, limits: Limits) -> Folder:
     location = str(path.resolve())
-    folder = Folder(tidy_name(archive_stem(path.name) or path.name), location, limits, archive=location)
+    folder = Folder(
+        tidy_name(archive_stem(path.name) or path.name), location, limits, archive=location
+    )
     try:
         for count, (member, text, is_file) in enumerate(_members(path), 1):
             if count > limits.members:

@@ -31,7 +31,7 @@ class Source(NamedTuple):
     member: str = ""
     content: bytes | None = None
 
-    def _open_raw(self) -> IO[bytes]:
+    def open_raw(self) -> IO[bytes]:
         if self.content is not None:
             return io.BytesIO(self.content)
         if not self.member:
@@ -46,7 +46,7 @@ class Source(NamedTuple):
     def open(self) -> Iterator[IO[bytes]]:
         try:
             with ExitStack() as stack:
-                stream = stack.enter_context(self._open_raw())
+                stream = stack.enter_context(self.open_raw())
                 is_gzipped = stream.read(2) == _GZIP
                 stream.seek(0)
                 if is_gzipped:

@@ -92,7 +92,9 @@ def _sheet_rows(results: Any, formulas: Any) -> list[Row]:
     rows = []
     for line, pairs in enumerate(map(zip, results.iter_rows(), formulas.iter_rows()), 1):
         cells = [
-            _cell_text(formula.value if cell.value is None else cell.value, cell.number_format or "")
+            _cell_text(
+                formula.value if cell.value is None else cell.value, cell.number_format or ""
+            )
             for cell, formula in pairs
         ]
         if any(cells):

@@ -1,6 +1,6 @@
 """Values that follow from others. Each one says how it was worked out."""
 
-from decimal import Decimal
+from decimal import Context, Decimal
 
 from nmrld.harmonise.draft import Draft
 from nmrld.harmonise.reading import unit_statement
@@ -85,7 +85,7 @@ def _field_strength(draft: Draft, acquisition: Node) -> None:
         tesla, how = proton / PROTON_MHZ_PER_TESLA, "from the 1H frequency"
     else:
         return
-    derive_quantity(draft, acquisition, "fieldStrength", tesla, how)
+    derive_quantity(draft, acquisition, "fieldStrength", tesla.normalize(Context(prec=6)), how)
 
 
 def _timing(draft: Draft, dimension: Node) -> None:
@@ -155,6 +155,7 @@ def _spectrum(draft: Draft, analysis: Node, spectrum: Node, dimensions: int) -> 
 def derive(draft: Draft, analysis: Node) -> None:
     """Fill the gaps that other values close. Doing so twice changes nothing."""
     dimensions = 0
+    draft.reach(analysis, ["acquisition"], analysis.line)
     for acquisition in analysis.follow("acquisition"):
         for sequence in acquisition.follow("pulseSequence"):
             _from_pulse_sequence(draft, acquisition, sequence)

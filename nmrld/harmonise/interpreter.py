@@ -110,7 +110,9 @@ class Interpreter:
     def _term(self, prop: Property, written: Written) -> Reading | None:
         if not written.name and not written.accession:
             is_accession = _ACCESSION_AS_TEXT.fullmatch(written.text)
-            written = Written(accession=written.text) if is_accession else Written(name=written.text)
+            written = (
+                Written(accession=written.text) if is_accession else Written(name=written.text)
+            )
         name, accession = _present(written.name), _present(written.accession)
         statements = self._value_statements(written)
         if not (name or accession or statements):

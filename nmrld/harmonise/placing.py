@@ -121,7 +121,12 @@ def fill(
 
 
 def place_parameter(
-    draft: Draft, analysis: Node, alias: Alias, written: Written, line: int | None, position: int = 0
+    draft: Draft,
+    analysis: Node,
+    alias: Alias,
+    written: Written,
+    line: int | None,
+    position: int = 0,
 ) -> bool:
     """Place a named parameter of the file itself. False if the file also says otherwise."""
     steps = alias.steps

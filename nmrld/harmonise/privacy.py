@@ -8,6 +8,7 @@ from nmrld.terms.text import fold
 
 HIDDEN = "[left out]"
 _PRIVATE_PROPERTIES = ("schema:email", "schema:telephone")
+_ABSOLUTE = re.compile(r"[/\\~]|(?!http)\w+:[/\\]")
 _PRIVATE_NAMES = re.compile("e?mail|phone|mobile|fax|^tel$")
 _PRIVATE_TEXT = re.compile(
     r"""(?<![\w.+-])(?:mailto:)?[\w.+-]++(?:@|%40|\s?[\[(](?:at|a)[\])]\s?)[\w-]+(?:\.[\w-]+)*
@@ -33,8 +34,10 @@ def hide_private(nodes: Iterable[Node]) -> None:
     for node in nodes:
         for name in _PRIVATE_PROPERTIES:
             node.values.pop(name, None)
-        if re.match(r"[/\\~]|\w+:[/\\]", node.text("path")) and not node.text("path").startswith("http"):
-            del node.values["path"]
+        if "path" in node.values:
+            node.values["path"] = [
+                path for path in node.values["path"] if not _ABSOLUTE.match(str(path))
+            ]
         if "schema:value" in node.values and _PRIVATE_NAMES.search(fold(node.text("schema:name"))):
             node.values["schema:value"] = [HIDDEN]
         for name, values in node.values.items():

@@ -42,10 +42,14 @@ def written_unit(prop: Property, written: Written) -> tuple[Unit | None, list[Re
     fitting = [unit for unit in (by_name, by_accession) if unit.kind in kinds]
     if not fitting:
         return by_name, []
-    conflict = f"{prop.label} has the unit {by_name.label} but the accession of {by_accession.label}"
+    conflict = (
+        f"{prop.label} has the unit {by_name.label} but the accession of {by_accession.label}"
+    )
     if len(fitting) == 2:
         return None, [Remark("warning", "unit-mismatch", f"{conflict}; correct one of them")]
-    return fitting[0], [Remark("warning", "unit-mismatch", f"{conflict}; read as {fitting[0].symbol}")]
+    return fitting[0], [
+        Remark("warning", "unit-mismatch", f"{conflict}; read as {fitting[0].symbol}")
+    ]
 
 
 def _repaired(prop: Property, number: Decimal, written_as: str) -> Unit | None:
@@ -72,7 +76,9 @@ def _as_reported(text: str, unit: Unit | None, unit_text: str) -> list[Statement
 def _unusable(prop: Property, text: str, unit_text: str) -> Remark:
     fault = f"is in {quoted(unit_text)}" if unit_text else "has no unit"
     example = " or ".join(prop.units)
-    return Remark("warning", "unit", f"{prop.label} {text} {fault}; give it in a unit like {example}")
+    return Remark(
+        "warning", "unit", f"{prop.label} {text} {fault}; give it in a unit like {example}"
+    )
 
 
 def read_quantity(prop: Property, written: Written, repair: bool) -> Reading:

@@ -9,9 +9,11 @@ from nmrld.harmonise.reading import Reading
 from nmrld.model.node import Node, Value, Written
 from nmrld.model.study import Entry, Supply
 from nmrld.terms.fields import FIELDS
+from nmrld.terms.namespaces import expand
 from nmrld.terms.properties import PROPERTIES, parse_path
 from nmrld.terms.text import fold, quoted
 
+_SOURCE_FILE = expand("SourceFile")
 _FIELD_ORDER = {key: position for position, key in enumerate(FIELDS)}
 
 
@@ -55,21 +57,32 @@ class _Joiner:
             found = holders(self.draft, self.subject, steps, position, None, force=False)
             if not found:
                 missing = PROPERTIES[[s for s in steps if s.must_exist][-1].name].label
-                message = f"`{entry.key}` of {supply.file} is not used: this analysis has no {missing}"
+                message = (
+                    f"`{entry.key}` of {supply.file} is not used: this analysis has no {missing}"
+                )
                 self.draft.note(self.subject.line, "info", "not-applicable", message)
             for holder in found:
                 self._fill(supply, entry, holder, reading, position if steps[-1].spreads else 0)
 
-    def _fill(self, supply: Supply, entry: Entry, holder: Node, reading: Reading, slot: int) -> None:
+    def _fill(
+        self, supply: Supply, entry: Entry, holder: Node, reading: Reading, slot: int
+    ) -> None:
         if entry.override and entry.key not in self._sources:
             self._clear(supply, entry, holder, reading)
         added, other = fill(self.draft, holder, reading, slot, None)
         if added is not None:
             self._record(supply, entry.key, added)
             self._sources.setdefault(entry.key, supply.file)
+        elif other is not None and _SOURCE_FILE in holder.types:
+            # A deposited file often has another name, or lies in an archive.
+            self._record(
+                supply, entry.key, self.draft.add(holder, reading._replace(property="path"), None)
+            )
         elif other is not None and not self._overridden(entry.key):
             is_derived = isinstance(other, Node) and "derivation" in other.values
-            source = "by derivation" if is_derived else f"in {self._sources.get(entry.key, 'the file')}"
+            source = (
+                "by derivation" if is_derived else f"in {self._sources.get(entry.key, 'the file')}"
+            )
             message = (
                 f"`{entry.key}` is {quoted(shown(other))} {source}, which is used, but "
                 f"{quoted(shown(as_value(reading)))} in {supply.file}; correct it, or override it"

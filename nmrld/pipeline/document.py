@@ -41,7 +41,9 @@ def _read(draft: Draft, task: Task, found: Identified) -> dict[Node, tuple[Suppl
     """Read the document. An ISA-Tab table's rows are given back, each by its analysis."""
     rows = {}
     if not isinstance(task.content, IsaTable):
-        (read_metabolite_table if task.is_metabolite_table else READERS[found.format])(draft, found.source)
+        (read_metabolite_table if task.is_metabolite_table else READERS[found.format])(
+            draft, found.source
+        )
     elif task.content.of_samples:
         for (row,) in task.content.rows:
             describe_sample(draft, draft.new(draft.root, "sample", row.line), row)
@@ -62,14 +64,17 @@ def _chosen(selector: str, analyses: list[Node]) -> list[Node]:
     by_name = [
         analysis
         for analysis in analyses
-        if fold(selector) in (fold(analysis.text("schema:name")), fold(analysis.text("step", "dcterms:identifier")))
+        if fold(selector)
+        in (fold(analysis.text("schema:name")), fold(analysis.text("step", "dcterms:identifier")))
     ]
     if by_name and not selector.startswith("#"):
         return by_name
     return [a for n, a in enumerate(analyses, 1) if selector.lstrip("# ") == str(n)]
 
 
-def _join(draft: Draft, own_rows: dict[Node, tuple[Supply, ...]], supplies: Sequence[Supply]) -> None:
+def _join(
+    draft: Draft, own_rows: dict[Node, tuple[Supply, ...]], supplies: Sequence[Supply]
+) -> None:
     analyses = draft.analyses
     meant = {analysis: list(own_rows.get(analysis, ())) for analysis in analyses}
     for supply in supplies:
@@ -84,7 +89,9 @@ def _join(draft: Draft, own_rows: dict[Node, tuple[Supply, ...]], supplies: Sequ
         complete(draft, analysis, own)
 
 
-def _lift(draft: Draft, task: Task, found: Identified, settings: Settings) -> "dict[Node, DataArray]":
+def _lift(
+    draft: Draft, task: Task, found: Identified, settings: Settings
+) -> "dict[Node, DataArray]":
     own_rows = _read(draft, task, found)
     if not draft.arrays:
         _join(draft, own_rows, task.supplies)
@@ -106,7 +113,11 @@ def _lift(draft: Draft, task: Task, found: Identified, settings: Settings) -> "d
 def _record(draft: Draft, verdict: Verdict) -> None:
     for note in verdict.notes:
         finding = draft.new(draft.root, "finding", None)
-        finding.values = {"severity": [note.severity], "rule": [note.rule], "message": [note.message]}
+        finding.values = {
+            "severity": [note.severity],
+            "rule": [note.rule],
+            "message": [note.message],
+        }
         if note.line:
             finding.add("line", note.line)
     for score in verdict.scores:
@@ -119,13 +130,19 @@ def _in_order(notes: Sequence[Note]) -> tuple[Note, ...]:
     return tuple(sorted(set(notes), key=lambda note: (note.line or 0, note[1:])))
 
 
-def finish(draft: Draft, graph: str, settings: Settings, also_recorded: Sequence[Note] = ()) -> tuple[bytes, Verdict]:
+def finish(
+    draft: Draft, graph: str, settings: Settings, also_recorded: Sequence[Note] = ()
+) -> tuple[bytes, Verdict]:
     """A draft's triples, and all that reading and checking found."""
     if settings.hide_private:
         hide_private(draft.nodes)
         draft.notes = [note._replace(message=without_private(note.message)) for note in draft.notes]
     triples = to_triples(graph, draft.nodes)
-    verdict = check(draft, graph, triples, settings.profiles, settings.engine) if settings.profiles else Verdict()
+    verdict = (
+        check(draft, graph, triples, settings.profiles, settings.engine)
+        if settings.profiles
+        else Verdict()
+    )
     verdict = verdict._replace(notes=_in_order((*draft.notes, *verdict.notes)))
     if settings.record_findings:
         record = Draft(draft.lens)
@@ -149,10 +166,13 @@ def terms_of(draft: Draft) -> frozenset[str]:
 def _process(task: Task, settings: Settings, lens: Lens) -> Outcome:
     found = _identify(task, lens)
     if not found:
-        if task.is_named:
-            raise InputError("is no nmrML, AnIML or NMRpy document; give one, or a study's folder")
+        if task.is_named or task.stored_fingerprint:
+            raise InputError("is no nmrML, AnIML or NMRpy document; check the file")
         rows = (f"{supply.file}:{supply.line}" for supply in task.supplies if supply.line)
-        notes = (Note(None, "warning", "unmatched-row", f"{row} is not used: this is no document") for row in rows)
+        notes = (
+            Note(None, "warning", "unmatched-row", f"{row} is not used: this is no document")
+            for row in rows
+        )
         return Outcome(task.place, "passed over", Verdict(tuple(notes)))
     fingerprint = ""
     if settings.digest:
@@ -165,8 +185,6 @@ def _process(task: Task, settings: Settings, lens: Lens) -> Outcome:
     draft.put_text(draft.root, studyId=task.place.study, file=task.place.file, sha256=found.sha256)
     draft.root.add("dcterms:format", found.format)
     draft.root.add("dcterms:isPartOf", Iri(task.study_iri))
-    if fingerprint:
-        draft.root.add("fingerprint", fingerprint)
     arrays = _lift(draft, task, found, settings)
     if settings.xsd and found.format in ("nmrML", "AnIML"):
         from nmrld.check.xsd import schema_notes
@@ -180,6 +198,7 @@ def _process(task: Task, settings: Settings, lens: Lens) -> Outcome:
         triples if settings.keep_triples else b"",
         terms_of(draft),
         len(draft.analyses),
+        fingerprint=fingerprint,
         summary=summarise(draft, verdict.notes, arrays) if settings.summarise else None,
     )
 
@@ -196,7 +215,9 @@ def process_batch(settings: Settings, tasks: Sequence[Task]) -> list[Outcome]:
         except NmrldError:
             raise
         except MemoryError:
-            outcomes.append(failure(task.place, InputError("needs more memory than there is; use fewer --jobs")))
+            outcomes.append(
+                failure(task.place, InputError("needs more memory than there is; use fewer --jobs"))
+            )
         except Exception as error:
             cause = f"hit a fault in nmrld ({type(error).__name__}: {quoted(error)}); please report it with the file"
             outcomes.append(failure(task.place, InputError(cause)))

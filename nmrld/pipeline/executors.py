@@ -54,7 +54,9 @@ class Pool:
 
     def submit(self, work: Work, batch: Batch) -> "Future[list[Outcome]]":
         if self._executor is None:
-            self._executor = ProcessPoolExecutor(self.width, multiprocessing.get_context(), _start_worker)
+            self._executor = ProcessPoolExecutor(
+                self.width, multiprocessing.get_context(), _start_worker
+            )
         try:
             return self._executor.submit(work, batch)
         except BrokenExecutor as error:
@@ -78,13 +80,17 @@ class Cluster:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
-            raise UsageError("--scheduler needs Dask; install nmrld with its [dask] extra") from None
+            raise UsageError(
+                "--scheduler needs Dask; install nmrld with its [dask] extra"
+            ) from None
         self.died: type[Exception] = KilledWorker
         try:
             self.client = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
             self.client.wait_for_workers(1, timeout=60)
         except (OSError, ValueError) as error:
-            raise UsageError(f"no Dask workers answer at {address} ({error}); check the address") from None
+            raise UsageError(
+                f"no Dask workers answer at {address} ({error}); check the address"
+            ) from None
         self.width = max(sum(self.client.nthreads().values()), 2)  # type: ignore[no-untyped-call]
         self._executor = self.client.get_executor(pure=False)  # type: ignore[no-untyped-call]
 
@@ -101,8 +107,14 @@ def _with_content(task: Task, limit_mb: int) -> Task | Outcome:
     if not isinstance(task.content, Source) or task.content.content is not None:
         return task
     try:
-        is_needed = task.is_metabolite_table or task.is_named or might_be_document(task.place.file, task.content)
-        return task._replace(content=Source(content=task.content.read(limit_mb) if is_needed else b""))
+        is_needed = (
+            task.is_metabolite_table
+            or task.is_named
+            or might_be_document(task.place.file, task.content)
+        )
+        return task._replace(
+            content=Source(content=task.content.read(limit_mb) if is_needed else b"")
+        )
     except InputError as error:
         return failure(task.place, error)
 
@@ -130,7 +142,9 @@ def _one_by_one(workers: Workers, work: Work, batch: Batch) -> Iterator[Outcome]
             yield from workers.submit(work, [task]).result()
         except workers.died:
             workers.stop()
-            cause = "ended its worker process, perhaps for lack of memory; try it alone, with --jobs 1"
+            cause = (
+                "ended its worker process, perhaps for lack of memory; try it alone, with --jobs 1"
+            )
             yield failure(task.place, InputError(cause))
 
 
@@ -139,10 +153,14 @@ def run_here(work: Work, items: Iterable[Task | Outcome]) -> Iterator[Outcome]:
         yield from [item] if isinstance(item, Outcome) else work([item])
 
 
-def run_on(workers: Workers, work: Work, items: Iterable[Task | Outcome], total: int, limit_mb: int) -> Iterator[Outcome]:
+def run_on(
+    workers: Workers, work: Work, items: Iterable[Task | Outcome], total: int, limit_mb: int
+) -> Iterator[Outcome]:
     """The outcome of each item, in the items' order. An item that is an outcome passes through."""
     if not workers.shares_files:
-        items = (_with_content(item, limit_mb) if isinstance(item, Task) else item for item in items)
+        items = (
+            _with_content(item, limit_mb) if isinstance(item, Task) else item for item in items
+        )
     waiting: deque[tuple[Batch, Future[list[Outcome]]] | Outcome] = deque()
 
     def take_oldest() -> Iterator[Outcome]:
@@ -161,7 +179,9 @@ def run_on(workers: Workers, work: Work, items: Iterable[Task | Outcome], total:
 
     try:
         for batch in _batches(items, min(max(total // (8 * workers.width), 1), 32)):
-            waiting.append(batch if isinstance(batch, Outcome) else (batch, workers.submit(work, batch)))
+            waiting.append(
+                batch if isinstance(batch, Outcome) else (batch, workers.submit(work, batch))
+            )
             while len(waiting) > 4 * workers.width:
                 yield from take_oldest()
         while waiting:

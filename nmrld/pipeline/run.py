@@ -17,7 +17,6 @@ from nmrld.pipeline.executors import FEW_FILES, Cluster, Pool, run_here, run_on
 from nmrld.pipeline.settings import Settings
 from nmrld.pipeline.study_graph import describe_study
 from nmrld.pipeline.work import Outcome, Place, Task, failure
-from nmrld.rdf.triples import statement, text_literal
 from nmrld.readers.formats import claimed_format
 from nmrld.studies.context import StudyContext
 from nmrld.studies.discovery import StudyFolder, find_studies
@@ -37,14 +36,18 @@ class Stored(Protocol):
 class Run:
     """Iterate over it once. Each study's own outcome follows those of its files."""
 
-    def __init__(self, paths: Paths, options: Options, settings: Settings, stored: Stored | None = None) -> None:
+    def __init__(
+        self, paths: Paths, options: Options, settings: Settings, stored: Stored | None = None
+    ) -> None:
         if not (paths := as_list(paths)):
             raise UsageError("no path is given; name a study's folder, an archive or a file")
         self.options = options
         self.settings = settings
         self.stored = stored
         self._found = find_studies(paths, options.limits)
-        self._total = sum(len(s.named_files or s.folder.files) for s in self._found if isinstance(s, StudyFolder))
+        self._total = sum(
+            len(s.named_files or s.folder.files) for s in self._found if isinstance(s, StudyFolder)
+        )
         self.folders: dict[str, StudyFolder] = {}
         """By the id of their study, as far as the run has come."""
         self.metadata_files: dict[str, set[str]] = {}
@@ -53,6 +56,7 @@ class Run:
         done, has_content = 0, False
         for outcome in self._outcomes():
             if outcome.status == "study":
+                done += len(self.metadata_files[outcome.place.study])
                 if has_content:
                     yield outcome
                 elif not self.folders[outcome.place.study].is_guess:
@@ -66,11 +70,15 @@ class Run:
             if self.options.progress:
                 self.options.progress(min(done, self._total), self._total)
             yield outcome
+        if self.options.progress:
+            self.options.progress(self._total, self._total)
 
     def _outcomes(self) -> Iterator[Outcome]:
         work = partial(process_batch, self.settings)
         items = (item for found in self._found for item in self._items(found))
-        on = partial(run_on, work=work, items=items, total=self._total, limit_mb=self.options.limits.file_mb)
+        on = partial(
+            run_on, work=work, items=items, total=self._total, limit_mb=self.options.limits.file_mb
+        )
         with ExitStack() as stack:
             if self.options.scheduler:
                 cluster = Cluster(self.options.scheduler)
@@ -110,7 +118,9 @@ class Run:
         yield from self._tasks(found, context, iri)
         yield self._study(context, iri, origin)
 
-    def _about_files(self, found: StudyFolder, context: StudyContext, iri: str) -> Iterator[Outcome]:
+    def _about_files(
+        self, found: StudyFolder, context: StudyContext, iri: str
+    ) -> Iterator[Outcome]:
         def place(file: str) -> Place:
             return Place(context.study.id, file, document_iri(iri, file))
 
@@ -126,7 +136,9 @@ class Run:
         for file, cause in found.folder.unreadable.items():
             yield failure(place(file), InputError(cause))
 
-    def _tasks(self, found: StudyFolder, context: StudyContext, iri: str) -> Iterator[Task | Outcome]:
+    def _tasks(
+        self, found: StudyFolder, context: StudyContext, iri: str
+    ) -> Iterator[Task | Outcome]:
         whole = (name for name in found.folder.files if name not in context.metadata_files)
         sources = found.folder.sources(list(dict.fromkeys(found.named_files or whole)))
         for file, content in chain(context.isa_tables.items() if context.is_whole else (), sources):
@@ -150,13 +162,12 @@ class Run:
         if self.settings.digest:
             draft.root.add("origin", origin)
         about_files = [
-            note._replace(line=None, message=f"{file}{f':{note.line}' if note.line else ''}: {note.message}")
+            note._replace(
+                line=None, message=f"{file}{f':{note.line}' if note.line else ''}: {note.message}"
+            )
             for file, note in context.log.notes
         ]
         triples, verdict = finish(draft, iri, self.settings, also_recorded=about_files)
-        fingerprint = hashlib.sha256(triples).hexdigest()
-        if self.settings.digest:
-            triples += statement(iri, "fingerprint", text_literal(fingerprint)).encode()
         return Outcome(
             Place(context.study.id, "", iri),
             "study",
@@ -164,6 +175,8 @@ class Run:
             triples,
             terms_of(draft),
             study=context.study,
-            fingerprint=fingerprint,
-            is_whole=context.is_whole and not context.all_in_doubt and not context.folder.unreadable,
+            fingerprint=hashlib.sha256(triples).hexdigest(),
+            is_whole=context.is_whole
+            and not context.all_in_doubt
+            and not context.folder.unreadable,
         )

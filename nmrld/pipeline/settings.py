@@ -54,9 +54,9 @@ class Settings:
             self.abundances,
         )
 
-    def with_digest(self) -> "Settings":
+    def with_digest(self, enforce: bool) -> "Settings":
         shaping = replace(self, limits=Limits(), engine="")
-        digest = hashlib.sha256(f"{__version__} {shaping!r}".encode())
+        digest = hashlib.sha256(f"{__version__} {enforce} {shaping!r}".encode())
         for table in sorted(MAPPINGS.glob("*.tsv")):
             digest.update(table.read_bytes())
         return replace(self, digest=digest.hexdigest())
@@ -65,7 +65,9 @@ class Settings:
 def _read_aliases(path: Path, limits: Limits) -> tuple[Alias, ...]:
     try:
         content = Source(str(path)).read(limits.table_mb, "table_mb")
-        table = read_table(content, limits, lambda row: {"name", "field"} <= set(map(fold, row.cells)))
+        table = read_table(
+            content, limits, lambda row: {"name", "field"} <= set(map(fold, row.cells))
+        )
     except InputError as error:
         raise InputError(error.cause, error.line, str(path)) from None
     if table is None:
@@ -81,15 +83,15 @@ def _read_aliases(path: Path, limits: Limits) -> tuple[Alias, ...]:
             raise InputError(cause, row.line, str(path))
         unit = cells.get("unit", "")
         if unit and not unit_named(unit):
-            raise InputError(f"{quoted(unit)} is no known unit; write it like ms", row.line, str(path))
+            raise InputError(
+                f"{quoted(unit)} is no known unit; write it like ms", row.line, str(path)
+            )
         for name in cells["name"].split("|"):
             aliases.append(Alias(name, known.field, cells.get("category", ""), unit, known.term))
     return tuple(aliases)
 
 
-def settings_from(
-    options: Options, profiles: Paths = (), engine: str = "native"
-) -> Settings:
+def settings_from(options: Options, profiles: Paths = (), engine: str = "native") -> Settings:
     """Load and check what the options name, so that a fault shows before any work starts."""
     if engine not in ENGINES:
         raise UsageError(f"{engine} is no engine; choose one of {', '.join(ENGINES)}")

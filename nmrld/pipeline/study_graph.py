@@ -11,7 +11,13 @@ def describe_study(study: Study, lens: Lens) -> Draft:
     draft = Draft(lens, "Study")
     root = draft.root
     root.add_type(expand("schema:Dataset"))
-    draft.put_text(root, studyId=study.id, name=study.title, description=study.description, publisher=study.publisher)
+    draft.put_text(
+        root,
+        studyId=study.id,
+        name=study.title,
+        description=study.description,
+        publisher=study.publisher,
+    )
     draft.put(root, "schema:license", Written(study.license), None)
     for keyword in study.keywords:
         draft.put_text(root, keywords=keyword)
@@ -20,12 +26,17 @@ def describe_study(study: Study, lens: Lens) -> Draft:
     if study.doi:
         root.add("schema:sameAs", Iri(doi_url(study.doi)))
     if study.published:
-        root.add("schema:datePublished", Moment(study.published) if "-" in study.published else study.published)
+        root.add(
+            "schema:datePublished",
+            Moment(study.published) if "-" in study.published else study.published,
+        )
     for position, creator in enumerate(study.creators, 1):
         agent = draft.new(root, "schema:creator", None)
         agent.add_type(expand("schema:Organization" if creator.organization else "schema:Person"))
         agent.add("schema:position", position)
-        draft.put_text(agent, name=creator.name, affiliation=creator.affiliation, email=creator.email)
+        draft.put_text(
+            agent, name=creator.name, affiliation=creator.affiliation, email=creator.email
+        )
         draft.put(agent, "schema:sameAs", Written(creator.orcid), None)
         draft.put(agent, "ror", Written(creator.ror), None)
     for name, description in study.protocols:

@@ -97,9 +97,15 @@ def summarise(draft: Draft, notes: tuple[Note, ...], arrays: "dict[Node, DataArr
         ids = _ids_below(analysis)
         selector = name if name and names.count(name) == 1 else f"#{number}"
         broken = frozenset(note.rule for note in notes if note.focus in ids)
-        analyses.append(AnalysisSummary(selector if len(names) > 1 else "", _values(draft, analysis), broken))
+        analyses.append(
+            AnalysisSummary(selector if len(names) > 1 else "", _values(draft, analysis), broken)
+        )
     samples = (
-        (node.text("schema:name"), node.text("organism", "schema:name"), node.text("organismPart", "schema:name"))
+        (
+            node.text("schema:name"),
+            node.text("organism", "schema:name"),
+            node.text("organismPart", "schema:name"),
+        )
         for node in draft.nodes
         if expand("Sample") in node.types
     )

@@ -7,7 +7,7 @@ from nmrld.terms.namespaces import PREFIXES
 # Strings, IRIs and comments, in which a keyword is no keyword.
 _INERT = re.compile(
     r'''"""(?:[^"\\]|\\.|"(?!""))*+"""|\'\'\'(?:[^'\\]|\\.|'(?!\'\'))*+\'\'\''''
-    r'''|"(?:[^"\\\n\r]|\\.)*+"|'(?:[^'\\\n\r]|\\.)*+'|<[^<>"{}|^`\\\x00-\x20]*+>|#[^\n\r]*+|\\.''',
+    r"""|"(?:[^"\\\n\r]|\\.)*+"|'(?:[^'\\\n\r]|\\.)*+'|<[^<>"{}|^`\\\x00-\x20]*+>|#[^\n\r]*+|\\.""",
     re.DOTALL,
 )
 _CODE_POINT = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(000[0-9A-Fa-f]{5})")
@@ -15,7 +15,11 @@ _FORM = re.compile(r"\s*(?:(?:prefix\s*[^\s:]*:|base|version)\s*)*+([a-z]+)", re
 _FORMS = ("select", "ask", "construct", "describe")
 _UPDATES = ("insert", "delete", "load", "clear", "drop", "create", "add", "move", "copy", "with")
 # SERVICE is followed by an endpoint and a brace. Parsers need no space around the keyword.
-_SERVICE = re.compile(r"service(?:\s|#[^\n\r]*+)*+(?:silent)?(?:\s|#[^\n\r]*+)*+(?:<[^<>\s]*+>|[?$]\w++|[\w.-]*+:[^\s{]*+)(?:\s|#[^\n\r]*+)*+\{", re.I)
+_GAP = r"(?:\s|#[^\n\r]*+)*+"
+_SERVICE = re.compile(
+    rf"(?<![?$])service{_GAP}(?:silent{_GAP})?(?:<[^>]*+>|[^\s{{?$:]*+[?$:][^\s{{]*){_GAP}\{{",
+    re.IGNORECASE | re.ASCII,
+)
 
 
 def code_of(query: str) -> str:
@@ -51,5 +55,10 @@ def calls_service(query: str) -> bool:
 def with_prefixes(query: str) -> str:
     """A query with the usual prefixes that it uses and does not declare, put on its first line."""
     code = code_of(query)
-    used = set(re.findall(r"(?<![\w.-])(\w+):", code)) - set(re.findall(r"(?i)prefix\s+(\w+):", code))
-    return "".join(f"PREFIX {name}: <{iri}> " for name, iri in PREFIXES.items() if name in used) + query
+    used = set(re.findall(r"(?<![\w.-])(\w+):", code)) - set(
+        re.findall(r"(?i)prefix\s+(\w+):", code)
+    )
+    return (
+        "".join(f"PREFIX {name}: <{iri}> " for name, iri in PREFIXES.items() if name in used)
+        + query
+    )

@@ -24,6 +24,8 @@ def text_literal(text: str) -> str:
     """
     if _ESCAPED.search(text):
         text = _ESCAPED.sub(lambda m: _ESCAPES.get(m[0]) or f"\\u{ord(m[0]):04X}", text)
+        # Some SPARQL parsers decode \u before they look for strings, even after a backslash.
+        text = text.replace("\\\\u", "\\\\\\u0075").replace("\\\\U", "\\\\\\u0055")
     return f'"{text}"'
 
 

@@ -62,7 +62,9 @@ def ontology_triples() -> bytes:
     for row in read_mapping("classes.tsv"):
         iri = expand(row["class"])
         lines += _definition(iri, "owl:Class", row["label"], row["definition"])
-        lines += (statement(iri, "rdfs:subClassOf", f"<{expand(p)}>") for p in row["parents"].split())
+        lines += (
+            statement(iri, "rdfs:subClassOf", f"<{expand(p)}>") for p in row["parents"].split()
+        )
     for prop in PROPERTIES.values():
         if prop.iri.startswith(NMRLD):
             kind = "owl:ObjectProperty" if prop.kind in _LINK_KINDS else "owl:DatatypeProperty"

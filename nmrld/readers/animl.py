@@ -19,7 +19,9 @@ from nmrld.terms.text import is_placeholder, printable, quoted, read_boolean
 from nmrld.terms.units import Unit, unit_defined_by, unit_named
 
 _CONTEXTS = read_rules("animl.tsv")
-_LEAVES = frozenset({"tag", "samplereference", "sampleinheritance", "extension", "siunit", "s", "name"})
+_LEAVES = frozenset(
+    {"tag", "samplereference", "sampleinheritance", "extension", "siunit", "s", "name"}
+)
 _PARSERS: dict[str, Callable[[str], Value]] = {
     **dict.fromkeys(("i", "l", "int32", "int64"), read_integer),
     "boolean": read_boolean,

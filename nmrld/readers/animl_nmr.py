@@ -61,7 +61,9 @@ class _AnalysisReader:
                 self.analysis.values[name] = step.values[name][:1]
 
     def place(self, field: str, text: str, line: int | None, position: int = 0) -> None:
-        place_parameter(self.draft, self.analysis, Alias(field, field), Written(text), line, position)
+        place_parameter(
+            self.draft, self.analysis, Alias(field, field), Written(text), line, position
+        )
 
     def read_samples(self) -> None:
         usages = [

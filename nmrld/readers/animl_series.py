@@ -47,7 +47,9 @@ def _texts(series: Node, arrays: dict[Node, RawArray]) -> list[str]:
     return values
 
 
-def _read_peaks(draft: Draft, analysis: Node, columns: dict[str, Node], arrays: dict[Node, RawArray]) -> None:
+def _read_peaks(
+    draft: Draft, analysis: Node, columns: dict[str, Node], arrays: dict[Node, RawArray]
+) -> None:
     line = next(iter(columns.values())).line
     if "spectrum" not in analysis.values:
         draft.new(analysis, "spectrum", line).add_type(expand("nmr:1400010"))
@@ -57,7 +59,9 @@ def _read_peaks(draft: Draft, analysis: Node, columns: dict[str, Node], arrays: 
         try:
             texts = _texts(series, arrays)
         except (binascii.Error, struct.error, ValueError):
-            message = f"the series {quoted(series.text('schema:name'))} can't be decoded; export it again"
+            message = (
+                f"the series {quoted(series.text('schema:name'))} can't be decoded; export it again"
+            )
             draft.note(series.line, "warning", "unreadable-value", message)
             continue
         peaks += [draft.new(spectrum, "peak", line) for _ in range(len(texts) - len(peaks))]
@@ -81,7 +85,9 @@ def _extent(series: Node, arrays: dict[Node, RawArray]) -> tuple[Decimal, Decima
     return None
 
 
-def _read_axis(draft: Draft, data_set: Node, name: str, series: Node, arrays: dict[Node, RawArray]) -> None:
+def _read_axis(
+    draft: Draft, data_set: Node, name: str, series: Node, arrays: dict[Node, RawArray]
+) -> None:
     axis = draft.new(data_set, name, series.line)
     axis.add("series", series)
     for unit in ("schema:unitCode", "schema:unitText"):
@@ -112,7 +118,9 @@ def read_series_set(
     if columns := {role: series for series, role in roles.items() if role in PROPERTIES}:
         _read_peaks(draft, analysis, columns, arrays)
         return
-    axes = [s for s, role in roles.items() if role == "axis" or s.text("dependency") == "independent"]
+    axes = [
+        s for s, role in roles.items() if role == "axis" or s.text("dependency") == "independent"
+    ]
     intensities = [series for series in roles if series not in axes]
     if not axes and not any(roles.values()):
         return

@@ -21,7 +21,9 @@ READERS: dict[str, Callable[[Draft, Source], None]] = {
 }
 _HEAD = 65536
 _XML_ROOTS = {"nmrml": "nmrML", "animl": "AnIML"}
-_ROOT = re.compile(r"\s*(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)", re.S)
+_ROOT = re.compile(
+    r"\s*(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)", re.S
+)
 _NMRPY_KEY = re.compile(r'"(datetime_created|fid_array|nmr_parameters|raw_data|md:NMRpy[^"]*)"')
 _CLAIM = re.compile(r"\.(nmrml|animl|nmrpy)(\.xml)?(\.gz)?$", re.IGNORECASE)
 
@@ -70,7 +72,9 @@ def identify(name: str, source: Source, limits: Limits) -> Identified | None:
         if not (found := sniff(content)):
             if not claimed:
                 return None
-            fault = f"does not start as {_XML_ROOTS[claimed]} does" if content.strip() else "is empty"
+            fault = (
+                f"does not start as {_XML_ROOTS[claimed]} does" if content.strip() else "is empty"
+            )
             raise InputError(f"{fault}; export it again, or move it out of the study", 1)
         digest, size = hashlib.sha256(content), len(content)
         while chunk := stream.read(CHUNK):

@@ -29,7 +29,9 @@ def _read_signals(draft: Draft, compound: Node, text: str, line: int) -> bool:
         return False
     for signal in signals:
         peak = draft.new(compound, "peak", line)
-        draft.put(peak, "rangeStart" if signal["end"] else "chemicalShift", Written(signal["start"]), line)
+        draft.put(
+            peak, "rangeStart" if signal["end"] else "chemicalShift", Written(signal["start"]), line
+        )
         draft.put(peak, "rangeEnd", Written(signal["end"] or ""), line)
         draft.put(peak, "multiplicity", Written(signal["before"] or signal["after"] or ""), line)
     return True
@@ -74,5 +76,7 @@ def read_metabolite_table(draft: Draft, source: Source) -> None:
                 _add_named(draft, compound, "abundance", table.header.cell(n), str(text), row.line)
     samples = sum(map(bool, table.header.cells[first_sample:]))
     if samples and not draft.lens.abundances:
-        message = f"the abundances in {counted(samples, 'sample')} are left out; --abundances lifts them"
+        message = (
+            f"the abundances in {counted(samples, 'sample')} are left out; --abundances lifts them"
+        )
         draft.note(table.header.line, "info", "abundances", message)

@@ -96,14 +96,18 @@ class _NmrmlWalker(Walker):
         self.draft.describe(parameter, reading if written.accession else reading._replace(types=()))
         return parameter
 
-    def _place_term(self, node: Node, targets: list[str], written: Written, line: int | None) -> None:
+    def _place_term(
+        self, node: Node, targets: list[str], written: Written, line: int | None
+    ) -> None:
         """A term goes to the first target whose kind it is of, or else to the last."""
         reading = self.draft.read(node, targets[-1], written, line)
         if not reading:
             return
         for name in targets[:-1]:
             prop = PROPERTIES[name]
-            if any(self.draft.index.is_under(iri, prop.scope or prop.types) for iri in reading.types):
+            if any(
+                self.draft.index.is_under(iri, prop.scope or prop.types) for iri in reading.types
+            ):
                 self._add_part(node, name, reading, line)
                 return
         self.draft.add(node, reading, line)
@@ -126,7 +130,9 @@ class _NmrmlWalker(Walker):
             self.draft.put(substance, "concentration", written, line)
         self.walk(node, "", element, attributes)
 
-    def excitation_field(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
+    def excitation_field(
+        self, node: Node, rule: Rule, element: Element, attributes: Attributes
+    ) -> None:
         """Converters put three different things here, which their size tells apart."""
         base_frequency, magnet_field, pulse_field = rule.target.split()
         written = take_written(element, attributes)
@@ -162,7 +168,9 @@ class _NmrmlWalker(Walker):
         written = take_written(element, attributes)
         self.draft.put(node, "identifiedAs", written, line)
         self.draft.put(node, "rdfs:seeAlso", Written(uri), line)
-        known = {chemical_iri(text): text for text in (uri, written.accession) if chemical_iri(text)}
+        known = {
+            chemical_iri(text): text for text in (uri, written.accession) if chemical_iri(text)
+        }
         for text in (known | {chemical_iri(id_text): id_text}).values():
             self.draft.put(node, "chemical", Written(text), line)
         if "schema:name" not in node.values:
@@ -177,7 +185,9 @@ class _NmrmlWalker(Walker):
         text = element.text or ""
         if not text or text.isspace():
             array.add("numberOfValues", 0)
-        role = rule.links[-1] if rule.links else "spectrum" if rule.target == "dataArray" else "times"
+        role = (
+            rule.links[-1] if rule.links else "spectrum" if rule.target == "dataArray" else "times"
+        )
         self.walk(array, rule.next, element, attributes)
         if self.draft.lens.keep_arrays or array.first("compressed") is False:
             self.draft.arrays.append(RawArray(array, owner, role, "nmrml", text))

@@ -15,7 +15,11 @@ from nmrld.readers.xml import too_deep
 from nmrld.terms.text import quoted
 
 _CONTEXTS = read_rules("nmrpy.tsv")
-_SIGNS_OF_A_SPECTRUM = (("processing_steps", "is_fourier_transformed"), ("peaks",), ("peak_identities",))
+_SIGNS_OF_A_SPECTRUM = (
+    ("processing_steps", "is_fourier_transformed"),
+    ("peaks",),
+    ("peak_identities",),
+)
 _LINE = "@line"
 # One pass cuts out the long arrays and tells each object its line. Strings are stepped over.
 _TOKEN = re.compile(
@@ -112,7 +116,9 @@ class _NmrpyReader:
         return "processedFid" if name == "spectrum" and not self.is_transformed else name
 
     def value(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
-        self.draft.put(self.owner(node, rule, line), rule.target, Written(_text(value), rule.unit), line)
+        self.draft.put(
+            self.owner(node, rule, line), rule.target, Written(_text(value), rule.unit), line
+        )
 
     def own_value(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         """The earlier layout gives each FID the list for the whole series."""
@@ -127,7 +133,12 @@ class _NmrpyReader:
     def new(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         for members in _items(value):
             owner = self.owner(node, rule, line)
-            self.walk(self.draft.new(owner, rule.target, _line_of(members, line)), rule.next, members, line)
+            self.walk(
+                self.draft.new(owner, rule.target, _line_of(members, line)),
+                rule.next,
+                members,
+                line,
+            )
 
     def fids(self, experiment: Node, rule: Rule, value: Any, line: int | None) -> None:
         if isinstance(value, dict) and "fids" in value:
@@ -144,7 +155,10 @@ class _NmrpyReader:
             self.walk(self.analysis, rule.next, members, line)
 
     def _in_order(self, fids: list[Any], line: int | None) -> list[Any]:
-        listed = [_text(id) for id in _items(_member(self.document, "experiment", "fid_array", "fids") or [])]
+        listed = [
+            _text(id)
+            for id in _items(_member(self.document, "experiment", "fid_array", "fids") or [])
+        ]
         ids = [_text(_member(fid, "id") or _member(fid, "@id")) for fid in fids]
         for missing in (id for id in listed if id not in ids):
             message = f"fid_array lists {quoted(missing)}, which is no FID of this document"
@@ -174,10 +188,19 @@ class _NmrpyReader:
             self.draft.arrays.append(RawArray(array, data_set, rule.target, "text", text))
 
     def steps(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
-        said = [v for k, v in value.items() if not k.startswith("@") and k != "id"] if isinstance(value, dict) else [value]
+        said = (
+            [v for k, v in value.items() if not k.startswith("@") and k != "id"]
+            if isinstance(value, dict)
+            else [value]
+        )
         if any(said):
             owner = self.owner(node, rule, line)
-            self.walk(self.draft.reach(owner, [rule.target], _line_of(value, line)), rule.next, value, line)
+            self.walk(
+                self.draft.reach(owner, [rule.target], _line_of(value, line)),
+                rule.next,
+                value,
+                line,
+            )
 
     def flag(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         """A step that was done is its nmrCV term."""
@@ -199,7 +222,11 @@ class _NmrpyReader:
         """The earlier layout lists the peaks of a species in parallel lists."""
         for identity in _items(value):
             members = identity if isinstance(identity, dict) else {"name": identity}
-            lists = {key: v for key, v in members.items() if key.startswith("associated_") and isinstance(v, list)}
+            lists = {
+                key: v
+                for key, v in members.items()
+                if key.startswith("associated_") and isinstance(v, list)
+            }
             for n in range(max([1, *map(len, lists.values())])):
                 peak = members | {key: v[n] if n < len(v) else None for key, v in lists.items()}
                 self.new(node, rule, peak, line)
@@ -207,7 +234,8 @@ class _NmrpyReader:
     def term(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         for members in _items(value):
             text, name, accession, vocabulary = (
-                _text(_member(members, key)) for key in ("value", "name", "accession", "term_cv_reference")
+                _text(_member(members, key))
+                for key in ("value", "name", "accession", "term_cv_reference")
             )
             parameter = self.draft.new(node, rule.target, _line_of(members, line))
             written = Written(text, name=name or "?", accession=accession)

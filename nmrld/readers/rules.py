@@ -31,7 +31,9 @@ def _rule(source: str, row: dict[str, str]) -> Rule:
     anchor = links.pop(0) if links and links[0].startswith("$") else ""
     if target.startswith("$"):
         anchor, target = target, ""
-    return Rule(source, row["action"], anchor, tuple(links), target, row["next"], row.get("unit", ""))
+    return Rule(
+        source, row["action"], anchor, tuple(links), target, row["next"], row.get("unit", "")
+    )
 
 
 def read_rules(table: str) -> dict[str, Context]:

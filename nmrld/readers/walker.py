@@ -48,7 +48,9 @@ def take_written(element: Element, attributes: Attributes) -> Written:
         accession = f"{vocabulary}:{accession.strip()}"
     take("unitcvref", "")
     text = take("value", "") or (element.text or "").strip()
-    return Written(text, take("unitname", ""), take("unitaccession", ""), take("name", ""), accession)
+    return Written(
+        text, take("unitname", ""), take("unitaccession", ""), take("name", ""), accession
+    )
 
 
 class Walker:
@@ -161,7 +163,9 @@ class Walker:
     def reference(self, node: Node, rule: Rule, element: Element, attributes: Attributes) -> None:
         line = element.sourceline
         id_text = attributes.pop("ref", "") or element.text or ""
-        fallback = None if _VALUE_ATTRIBUTES.isdisjoint(attributes) else take_written(element, attributes)
+        fallback = (
+            None if _VALUE_ATTRIBUTES.isdisjoint(attributes) else take_written(element, attributes)
+        )
         owner = self.owner(node, rule, line)
         self.references.append(Reference(owner, rule.target, id_text.strip(), line, fallback))
         if attributes or len(element):
@@ -186,7 +190,9 @@ class Walker:
     def _resolve(self, reference: Reference) -> None:
         owner, name, id_text, line, _ = reference
         prop = PROPERTIES[name]
-        found = [n for n in self.ids.get(id_text, ()) if name == "concerns" or prop.types[0] in n.types]
+        found = [
+            n for n in self.ids.get(id_text, ()) if name == "concerns" or prop.types[0] in n.types
+        ]
         if not found:
             self._dangling(reference)
             return
@@ -209,8 +215,11 @@ class Walker:
         if is_placeholder(id_text) and not fallback:
             message = f"the reference to a {label} is empty; fill it in, or take it out"
         else:
-            message = f"{label} {quoted(id_text)} is not defined in this document; only its id is kept"
+            message = (
+                f"{label} {quoted(id_text)} is not defined in this document; only its id is kept"
+            )
             node = self.draft.new(owner, name, line)
+            node.add("undefined", True)
             self.draft.put_text(node, **{"dcterms:identifier": id_text})
             if fallback and (reading := self.draft.read(node, "identifiedAs", fallback, line)):
                 self.draft.describe(node, reading)
@@ -219,4 +228,6 @@ class Walker:
 
 def _own_text(element: Element) -> str:
     text = (element.text or "").strip()
-    return text if len(text) <= _LONGEST_KEPT_TEXT else f"(a long text, on line {element.sourceline})"
+    return (
+        text if len(text) <= _LONGEST_KEPT_TEXT else f"(a long text, on line {element.sourceline})"
+    )

@@ -21,7 +21,8 @@ _ENCODED_ARRAYS = ("{*}fidData", "{*}spectrumDataArray", "{*}EncodedValueSet")
 _LISTED_ARRAY = "{*}IndividualValueSet"
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
 _INTERNAL_DTD = re.compile(
-    rb"""[^<]*+(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<!DOCTYPE(?:"[^"]*"|'[^']*'|[^>\[])*+\[""", re.DOTALL
+    rb"""[^<]*+(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<!DOCTYPE(?:"[^"]*"|'[^']*'|[^>\[])*+\[""",
+    re.DOTALL,
 )
 # Nothing outside the document is read, and arrays may be far longer than libxml2's usual limit.
 _SAFE: dict[str, Any] = {
@@ -93,7 +94,10 @@ def _as_utf8(content: bytes) -> bytes:
 def _parse(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
     first, second = next(chunks, b""), next(chunks, None)
     if _INTERNAL_DTD.match(first):
-        raise InputError("declares XML entities or a DTD of its own, which are never read; take out its DOCTYPE", 1)
+        raise InputError(
+            "declares XML entities or a DTD of its own, which are never read; take out its DOCTYPE",
+            1,
+        )
     if second is None:
         return Tree(etree.fromstring(first, safe_parser()))
     return _parse_stream(chain((first, second), chunks), keep_arrays)
@@ -133,4 +137,6 @@ def parse_xml(draft: Draft, source: Source, leaves: frozenset[str]) -> Tree:
 
 
 def too_deep(limit: int, line: int | None) -> InputError:
-    return InputError(f"is nested more than {limit} levels deep; raise that with --limit depth=N", line)
+    return InputError(
+        f"is nested more than {limit} levels deep; raise that with --limit depth=N", line
+    )

@@ -47,7 +47,10 @@ class StudyContext:
         self._finder = FileFinder(self.folder.files)
         self._digests: dict[str, str] = {}
 
-        tables = [self._read(name, self._investigation) for name in self._named(INVESTIGATION_NAME.fullmatch)]
+        tables = [
+            self._read(name, self._investigation)
+            for name in self._named(INVESTIGATION_NAME.fullmatch)
+        ]
         for name in self._named(lambda name: name.lower() == STUDY_TOML):
             self.for_all += tuple(filter(None, [self._read(name, self._study_toml)]))
         self.is_described = not self.log.errors
@@ -85,7 +88,11 @@ class StudyContext:
                 self.for_file[files[0]].append(row.supply)
                 self.in_doubt.update(files if row.has_errors else ())
             elif self.is_whole:
-                fault = f"{len(files)} files; give its whole path" if files else "no file; check the name"
+                fault = (
+                    f"{len(files)} files; give its whole path"
+                    if files
+                    else "no file; check the name"
+                )
                 message = f"this row is not used: {quoted(row.file)} matches {fault}"
                 self.log.note(name, row.supply.line, "warning", "unmatched-row", message)
 
@@ -94,7 +101,9 @@ class StudyContext:
         if len(files) == 1:
             return files[0]
         investigation = self._named(INVESTIGATION_NAME.fullmatch)[0]
-        message = f"the table {quoted(name)} is named but is not in the study; add it to have it read"
+        message = (
+            f"the table {quoted(name)} is named but is not in the study; add it to have it read"
+        )
         self.log.note(investigation, None, "warning", "missing-table", message)
         return None
 
@@ -108,7 +117,9 @@ class StudyContext:
     def _isa(self, tables: Tables) -> None:
         samples: dict[str, list[Supply]] = defaultdict(list)
         for file, rows in self._isa_rows(tables.samples, of_samples=True).items():
-            self.isa_tables[file] = IsaTable(True, self._digests[file], tuple((r.supply,) for r in rows))
+            self.isa_tables[file] = IsaTable(
+                True, self._digests[file], tuple((r.supply,) for r in rows)
+            )
             for row in rows:
                 samples[row.sample].append(row.supply)
         metabolite_tables = set()

@@ -25,7 +25,9 @@ class Log:
     notes: list[tuple[str, Note]] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)
 
-    def note(self, file: str, line: int | None, severity: Severity, rule: str, message: str) -> None:
+    def note(
+        self, file: str, line: int | None, severity: Severity, rule: str, message: str
+    ) -> None:
         self.notes.append((file, Note(line, severity, rule, message)))
 
     def error(self, file: str, line: int | None, cause: str) -> None:

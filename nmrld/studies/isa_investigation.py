@@ -79,7 +79,9 @@ def read_investigation(file: str, content: bytes, study: Study, limits: Limits, 
         content, limits, lambda row: len(row.cells) * (fold(row.cells[0]) == "studyidentifier")
     )
     if table is None:
-        raise InputError("has no `Study Identifier` row, so it is no ISA-Tab investigation", 1, file)
+        raise InputError(
+            "has no `Study Identifier` row, so it is no ISA-Tab investigation", 1, file
+        )
     rows = _Rows([table.header, *table.rows])
     study.id = rows.first("Study Identifier") or study.id
     study.title = rows.first("Study Title")

@@ -48,7 +48,9 @@ class _Column(NamedTuple):
 def _columns(table: Table, lens: Lens, samples_only: bool) -> list[_Column]:
     columns: list[_Column] = []
     for n, heading in enumerate(table.header.cells):
-        part = {"unit": "unit", "termaccessionnumber": "term", "termsourceref": ""}.get(fold(heading))
+        part = {"unit": "unit", "termaccessionnumber": "term", "termsourceref": ""}.get(
+            fold(heading)
+        )
         if part is not None and columns:
             columns[-1].places[part] = n
             continue
@@ -121,7 +123,9 @@ class _Reader:
         return IsaRow(cells.get("samplename", ""), supply, files, table)
 
 
-def read_isa_table(file: str, content: bytes, lens: Lens, log: Log, samples_only: bool) -> list[IsaRow]:
+def read_isa_table(
+    file: str, content: bytes, lens: Lens, log: Log, samples_only: bool
+) -> list[IsaRow]:
     table = read_table(
         content, lens.limits, lambda row: len(row.cells) * ("samplename" in map(fold, row.cells))
     )
@@ -131,5 +135,7 @@ def read_isa_table(file: str, content: bytes, lens: Lens, log: Log, samples_only
     rows = [row for row in table.rows if not row.cell(0).startswith("#")]
     for row in rows:
         if any(row.cells[len(table.header.cells) :]):
-            raise InputError("this row has more cells than the header; check its quotes", row.line, file)
+            raise InputError(
+                "this row has more cells than the header; check its quotes", row.line, file
+            )
     return [reader.read_row(row) for row in rows]

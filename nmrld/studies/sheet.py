@@ -14,7 +14,9 @@ from nmrld.terms.text import fold, printable, quoted, suggestion
 from nmrld.terms.units import unit_named
 
 SHEET_NAME = re.compile(r"samples(\.\d+)?\.(csv|tsv|xlsx)", re.IGNORECASE)
-_FILE_HEADINGS = frozenset({"file", "files", "filename", "filepath", "path", "document", "datafile"})
+_FILE_HEADINGS = frozenset(
+    {"file", "files", "filename", "filepath", "path", "document", "datafile"}
+)
 _HEADING = re.compile(
     r"(?:(?P<prefix>override|factor)\s*:\s*)?(?P<name>.*?)(?:\s*[(\[](?P<bracket>[^()\[\]]*)[)\]])?",
     re.IGNORECASE | re.DOTALL,
@@ -58,14 +60,18 @@ class _Reader:
         self.lens = lens
         self.log = log
         headings = [fold(heading) for heading in table.header.cells]
-        self.columns = {n: _column(text, lens.names) for n, text in enumerate(table.header.cells) if text}
+        self.columns = {
+            n: _column(text, lens.names) for n, text in enumerate(table.header.cells) if text
+        }
         by_sample = (n for n, column in self.columns.items() if column.field is FIELDS["sample"])
         by_file = [n for n, heading in enumerate(headings) if heading in _FILE_HEADINGS][:1]
         self.file_column = by_file[0] if by_file else next(by_sample)
         self.analysis_column = headings.index("analysis") if "analysis" in headings else None
         for n in (*by_file, self.analysis_column):
             self.columns.pop(-1 if n is None else n, None)
-        self.habits: Habits = habits_of(table, {n: c.field for n, c in self.columns.items() if c.field})
+        self.habits: Habits = habits_of(
+            table, {n: c.field for n, c in self.columns.items() if c.field}
+        )
 
     def check_header(self) -> None:
         line, seen = self.table.header.line, set()
@@ -78,7 +84,9 @@ class _Reader:
             if column.field or self.table.header.cells[n].lower().startswith("factor"):
                 continue
             if column.override:
-                raise InputError(f"{place} is no field{suggestion(column.name, FIELDS)}", line, self.file)
+                raise InputError(
+                    f"{place} is no field{suggestion(column.name, FIELDS)}", line, self.file
+                )
             if advice := suggestion(column.name, FIELDS, cutoff=0.85):
                 message = f"{place} is read as a study factor{advice}"
                 self.log.note(self.file, line, "warning", "unknown-column", message)
@@ -92,7 +100,9 @@ class _Reader:
         factors: list[tuple[str, Written]] = []
         known = {*self.columns, self.file_column, self.analysis_column}
         if stray := [n for n, text in enumerate(row.cells) if text and n not in known]:
-            cause = "has no heading; give it one, or put quotes round a cell with the separator in it"
+            cause = (
+                "has no heading; give it one, or put quotes round a cell with the separator in it"
+            )
             self.log.error(self.file, row.line, f"cell {column_letter(stray[0])}{row.line} {cause}")
         for n, column in self.columns.items() if not stray else ():
             if not row.cell(n):
@@ -121,7 +131,9 @@ class _Reader:
 
 def read_sheet(file: str, content: bytes, lens: Lens, log: Log) -> list[SheetRow]:
     def header_score(row: Row) -> int:
-        fields = [_column(text, lens.names).field for text in row.cells[:500] if 0 < len(text) < 200]
+        fields = [
+            _column(text, lens.names).field for text in row.cells[:500] if 0 < len(text) < 200
+        ]
         if any(fold(text) in _FILE_HEADINGS for text in row.cells):
             return 1000 + len(fields)
         return len(fields) if FIELDS["sample"] in fields else 0

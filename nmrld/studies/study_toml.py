@@ -34,8 +34,15 @@ _DESCRIPTION: dict[str, Callable[[str], str]] = {
     "published": _year_or_date,
 }
 _LISTS = ("keywords", "citation")
-_SPELLINGS = {"licence": "license", "baseiri": "base", "creator": "creators", "citations": "citation"}
-_CREATOR_KEYS: dict[str, Callable[[str], Any]] = dict.fromkeys((f.name for f in fields(Creator)), str)
+_SPELLINGS = {
+    "licence": "license",
+    "baseiri": "base",
+    "creator": "creators",
+    "citations": "citation",
+}
+_CREATOR_KEYS: dict[str, Callable[[str], Any]] = dict.fromkeys(
+    (f.name for f in fields(Creator)), str
+)
 _CREATOR_KEYS |= {"orcid": read_orcid, "ror": read_ror, "organization": read_boolean}
 # Tables that only group keys.
 _GROUPS = frozenset({"study", "analysis", "analyses", "defaults"})
@@ -60,7 +67,10 @@ def _creator(value: Any) -> Creator | None:
     members = value if isinstance(value, dict) else {"name": value}
     for key in members:
         if key.lower() not in _CREATOR_KEYS:
-            advice = suggestion(key, _CREATOR_KEYS) or "; a key for the study goes above the first [table]"
+            advice = (
+                suggestion(key, _CREATOR_KEYS)
+                or "; a key for the study goes above the first [table]"
+            )
             raise InputError(f"`{printable(key)}` is no key of a creator{advice}", file=key)
     texts = {key.lower(): _text(member) for key, member in members.items()}
     stated = {key: _CREATOR_KEYS[key](text) for key, text in texts.items() if text}
@@ -99,7 +109,9 @@ class _Reader:
             if text := _text(value):
                 self.description[name] = _DESCRIPTION[name](str(text))
         elif name in _LISTS:
-            items = re.split("[,;]", value) if name == "keywords" and isinstance(value, str) else value
+            items = (
+                re.split("[,;]", value) if name == "keywords" and isinstance(value, str) else value
+            )
             self.description[name] = [str(text) for text in map(_text, _items(items)) if text]
         elif name == "creators":
             self.description[name] = list(filter(None, map(_creator, _items(value))))

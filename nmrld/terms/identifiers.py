@@ -37,7 +37,9 @@ def doi_url(doi: str) -> str:
 
 
 def read_orcid(text: str) -> str:
-    match = re.fullmatch(r"(?:(?:https?://)?orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])", text, re.I | re.A)
+    match = re.fullmatch(
+        r"(?:(?:https?://)?orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])", text, re.I | re.A
+    )
     digits = match[1].replace("-", "").upper() if match else "?"
     total = 0
     for digit in digits[:-1]:

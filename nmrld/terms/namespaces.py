@@ -12,6 +12,7 @@ VOCABULARY_GRAPH = NMRLD + "vocabulary"
 PREFIXES = {
     "dcat": "http://www.w3.org/ns/dcat#",
     "dcterms": "http://purl.org/dc/terms/",
+    "foaf": "http://xmlns.com/foaf/0.1/",
     "nmr": NMR,
     "nmrld": NMRLD,
     "obo": OBO,
@@ -22,6 +23,7 @@ PREFIXES = {
     "schema": "http://schema.org/",
     "sh": "http://www.w3.org/ns/shacl#",
     "skos": "http://www.w3.org/2004/02/skos/core#",
+    "void": "http://rdfs.org/ns/void#",
     "xsd": XSD,
 }
 

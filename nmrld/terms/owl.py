@@ -9,7 +9,10 @@ from nmrld.errors import InputError
 from nmrld.terms.index import Term
 from nmrld.terms.namespaces import expand
 
-_SYNONYMS = ("http://www.geneontology.org/formats/oboInOwl#hasExactSynonym", expand("skos:altLabel"))
+_SYNONYMS = (
+    "http://www.geneontology.org/formats/oboInOwl#hasExactSynonym",
+    expand("skos:altLabel"),
+)
 _RETIRED_BRANCHES = {expand("nmr:1000007"), expand("nmr:1000009")}
 _KEPT = {*_SYNONYMS, *map(expand, ("rdfs:label", "rdfs:subClassOf", "owl:deprecated"))}
 

@@ -14,7 +14,9 @@ def names_agree(one: str, other: str) -> bool:
     (True, False)
     """
     first, second = set(words(one)), set(words(other))
-    return fold(one) == fold(other) or bool(first and second and (first <= second or second <= first))
+    return fold(one) == fold(other) or bool(
+        first and second and (first <= second or second <= first)
+    )
 
 
 def _known(index: Index, term: Term, name: str) -> tuple[str, list[Remark]]:

@@ -1,0 +1,240 @@
+"""The commands. Each is a thin call to the public function of the same name."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import nmrld
+from nmrld.cli import arguments
+from nmrld.cli.output import binary_output, format_for, say_loaded, say_problems, text_output
+
+if TYPE_CHECKING:
+    from nmrld.stores.interface import Target
+
+_RDF_FORMATS = ("ttl", "nt", "nq", "trig", "jsonld", "rdfxml")
+_RDF_SUFFIXES = {name: name for name in _RDF_FORMATS} | {
+    "json": "jsonld",
+    "rdf": "rdfxml",
+    "xml": "rdfxml",
+}
+_REPORT_FORMATS = ("text", "csv", "json", "html", "ttl")
+_ANSWER_FORMATS = ("table", "csv", "tsv", "json")
+
+rdf_format = click.option(
+    "--format", type=click.Choice(_RDF_FORMATS), help="By default that of FILE's name, or ttl."
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(nmrld.__version__, prog_name="nmrld")
+def nmrld_command() -> None:
+    """Turn folders of NMR files into one graph, check them, and ask questions across studies.
+
+    A PATH is a study's folder, a zip or tar archive of one, a folder of studies, or a single file.
+
+    Exit 0: done. Exit 1: a violation was found. Exit 2: wrong usage, an unreadable input, or a
+    store failure.
+    """
+
+
+@nmrld_command.command()
+@arguments.paths
+@arguments.output
+@rdf_format
+@arguments.reading
+def lift(
+    paths: tuple[str, ...], output: Path | None, format: str | None, options: "nmrld.Options"
+) -> int:
+    """Write the graph of studies or files as RDF."""
+    format = format_for(output, format, _RDF_SUFFIXES, "ttl")
+    try:
+        with binary_output(output) as stream:
+            report = nmrld.lift_to(paths, stream, format=format, options=options)
+            if report.errors and not report.documents:
+                raise _NothingLiftedError  # An earlier output file is worth more than an empty one.
+    except _NothingLiftedError:
+        pass
+    if warnings := sum(finding.severity != "info" for finding in report) - len(report.errors):
+        click.echo(f"Reading gave findings ({warnings}); `nmrld validate` shows them.", err=True)
+    return say_problems(report)
+
+
+class _NothingLiftedError(Exception):
+    pass
+
+
+@nmrld_command.command()
+@arguments.paths
+@arguments.profile("core")
+@arguments.engine
+@click.option("--xsd", type=arguments.FILE, help="Also check XML documents against this schema.")
+@click.option(
+    "--format", type=click.Choice(_REPORT_FORMATS), help="By default that of FILE's name, or text."
+)
+@arguments.output
+@arguments.reading
+def validate(output: Path | None, format: str | None, **given: Any) -> int:
+    """Say what files fail to report, and what was noticed in reading them."""
+    format = format_for(output, format, {name: name for name in _REPORT_FORMATS}, "text")
+    with text_output(output) as stream:
+        report = nmrld.validate(**given)
+        report.write(stream, format)
+    shows_errors = format == "text" and not output and sys.stdout.isatty()
+    return say_problems(report, with_errors=not shows_errors) or int(not report.conforms)
+
+
+@nmrld_command.command()
+@arguments.paths
+@arguments.profile("core")
+@arguments.engine
+@click.option("--enforce", is_flag=True, help="Store only the documents that conform.")
+@click.option(
+    "--prune", is_flag=True, help="Drop stored documents that are gone from their folder."
+)
+@click.option(
+    "--replace", is_flag=True, help="Take the place of a stored study from another folder."
+)
+@click.option("--dry-run", is_flag=True, help="Show the plan, and change nothing.")
+@arguments.reading
+@arguments.target
+def load(**given: Any) -> int:
+    """Lift, validate and store. What is unchanged is skipped."""
+    loaded = nmrld.load(**given)
+    say_loaded(loaded, given["dry_run"])
+    return say_problems(loaded.report) or int(
+        any(changes.left_out for changes in loaded.studies.values())
+    )
+
+
+def _question(argument: str) -> str:
+    from nmrld.files.decoding import decode
+    from nmrld.stores.questions import stock_queries
+
+    if argument == "-":
+        return decode(sys.stdin.buffer.read())
+    is_file = argument not in stock_queries() and len(argument) < 255 and Path(argument).is_file()
+    return decode(Path(argument).read_bytes()) if is_file else argument
+
+
+def _list_queries() -> None:
+    from nmrld.stores.questions import stock_queries
+
+    for stock in stock_queries().values():
+        click.echo(f"{stock.name}\n  {stock.summary}")
+        for name, kind, default, meaning in stock.parameters.values():
+            click.echo(f"    --set {name}=  {meaning} ({', '.join(filter(None, (kind, default)))})")
+
+
+@nmrld_command.command()
+@click.argument("question", required=False, metavar="[NAME|FILE|-]")
+@click.option(
+    "--set",
+    "values",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Give a parameter or variable a value.",
+)
+@click.option(
+    "--format", type=click.Choice(_ANSWER_FORMATS), help="By default that of FILE's name, or table."
+)
+@arguments.output
+@arguments.target
+def query(
+    question: str | None,
+    values: tuple[str, ...],
+    format: str | None,
+    output: Path | None,
+    store: "Target",
+) -> None:
+    """Run a stock query, or SPARQL. With no argument, list the stock queries."""
+    if question is None:
+        _list_queries()
+        return
+    answer = nmrld.query(_question(question), store, values=arguments.pairs(values, "--set"))
+    with text_output(output) as stream:
+        answer.write(
+            stream, format_for(output, format, {name: name for name in _ANSWER_FORMATS}, "table")
+        )
+
+
+@nmrld_command.command()
+@click.argument("study")
+@arguments.target
+def remove(study: str, store: "Target") -> None:
+    """Take a study out of a store."""
+    from nmrld.terms.text import counted, one_line
+
+    click.echo(one_line(f"{study}: {counted(nmrld.remove(study, store), 'document')} removed"))
+
+
+@nmrld_command.command()
+@click.argument("path")
+@arguments.profile("msi")
+@click.option(
+    "-o",
+    "--output",
+    type=arguments.FILE,
+    help="The sheet: .xlsx, .csv or .tsv.  [default: PATH/samples.xlsx]",
+)
+@arguments.reading
+def template(**given: Any) -> None:
+    """Write a sample sheet and a study.toml that ask for what is missing."""
+    written = nmrld.template(**given)
+    for path in written:
+        click.echo(path)
+    advice = "Fill these in, keep them in the study's folder, and validate again."
+    click.echo(advice if written else "Nothing is missing that a sheet could supply.", err=True)
+
+
+@nmrld_command.command()
+@arguments.store
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+)
+@click.option("--size-limit", type=click.IntRange(1), default=50, show_default=True, metavar="MB")
+def serve(folder: str | None, **given: Any) -> None:
+    """Serve the embedded store, read-only, as a SPARQL endpoint and a page."""
+    nmrld.serve(folder or "nmrld-store", **given)
+
+
+@nmrld_command.command()
+@arguments.paths
+@click.option("-o", "--output", required=True, metavar="DIR", help="The site's folder.")
+@arguments.profile("core")
+@click.option("--title", help="The catalogue's title.")
+@click.option("--publisher", help="The catalogue's publisher.  [default: that of its studies]")
+@click.option(
+    "--sparql-endpoint", metavar="URL", help="A public endpoint to list as a data service."
+)
+@click.option("--include-data", is_flag=True, help="Add the source files to each RO-Crate.")
+@click.option(
+    "--include-private", is_flag=True, help="Keep e-mail addresses, phone numbers and local paths."
+)
+@arguments.reading
+def publish(options: "nmrld.Options", **given: Any) -> int:
+    """Write a static site, with a landing page and an RO-Crate for each study."""
+    if not options.base:
+        raise click.UsageError("publish needs --base URL, the address that the site will have")
+    report = nmrld.publish(base=options.base, options=options, **given)
+    click.echo(Path(given["output"]) / "index.html")
+    for finding in report:
+        if finding.rule.startswith(("fair-", "publish-")) and finding.severity == "warning":
+            click.echo(f"{finding.study}  warning  {finding.message}", err=True)
+    return say_problems(report)
+
+
+@nmrld_command.command()
+@arguments.output
+@rdf_format
+def vocabulary(output: Path | None, format: str | None) -> None:
+    """Write the nmrld: ontology and the index of terms, for other SHACL engines and stores."""
+    with binary_output(output) as stream:
+        nmrld.write_vocabulary(stream, format=format_for(output, format, _RDF_SUFFIXES, "ttl"))

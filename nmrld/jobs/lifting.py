@@ -1,0 +1,69 @@
+"""Lift files to RDF."""
+
+from collections.abc import Iterator
+from io import BytesIO
+from typing import IO, TYPE_CHECKING
+
+from nmrld.check.report import Ledger
+from nmrld.jobs.results import Report, raise_first_error, recorded
+from nmrld.model.options import Options, Paths
+from nmrld.pipeline.run import Run
+from nmrld.pipeline.settings import settings_from
+from nmrld.rdf.formats import NamedGraph, write_graphs
+from nmrld.rdf.vocabulary import ontology_triples, vocabulary_triples
+from nmrld.terms.index import index_with
+from nmrld.terms.namespaces import VOCABULARY_GRAPH
+
+if TYPE_CHECKING:
+    from rdflib import Dataset
+
+
+def _graphs(run: Run, ledger: Ledger) -> Iterator[NamedGraph]:
+    used: set[str] = set()
+    for outcome in recorded(run, ledger):
+        if outcome.triples:
+            used |= outcome.terms
+            yield NamedGraph(outcome.place.iri, outcome.triples)
+    if used:
+        yield NamedGraph(VOCABULARY_GRAPH, vocabulary_triples(index_with(run.settings.terms), used))
+
+
+def _write(paths: Paths, output: IO[bytes], format: str, options: Options | None) -> Ledger:
+    options, ledger = options or Options(), Ledger()
+    write_graphs(_graphs(Run(paths, options, settings_from(options)), ledger), output, format)
+    return ledger
+
+
+def lift_to(
+    paths: Paths, output: IO[bytes], *, format: str = "ttl", options: Options | None = None
+) -> Report:
+    """Write the graph of studies or files to a binary stream, one document at a time.
+
+    ``format`` is ``ttl``, ``nt``, ``nq``, ``trig``, ``jsonld`` or ``rdfxml``. A file that can't be
+    read is left out, and is in the report's ``errors``.
+    """
+    return Report(_write(paths, output, format, options))
+
+
+def lift(paths: Paths, *, options: Options | None = None) -> "Dataset":
+    """The graph of studies or files, with a named graph for each document and each study.
+
+    Raises InputError if a file can't be read; ``lift_to`` goes on instead.
+
+    >>> dataset = lift("examples/urine-noesy")
+    >>> dataset.query("ASK { ?a <https://w3id.org/nmrld/numberOfScans> 128 }").askAnswer
+    True
+    """
+    from rdflib import Dataset
+
+    quads = BytesIO()
+    raise_first_error(_write(paths, quads, "nq", options))
+    dataset = Dataset(default_union=True)
+    dataset.parse(data=quads.getvalue(), format="nquads")
+    return dataset
+
+
+def write_vocabulary(output: IO[bytes], *, format: str = "ttl") -> None:
+    """Write the ``nmrld:`` ontology, with the labels and descent of every term that nmrld knows."""
+    triples = ontology_triples() + vocabulary_triples(index_with())
+    write_graphs([NamedGraph(VOCABULARY_GRAPH, triples)], output, format)

@@ -1,0 +1,65 @@
+"""What the public functions give back about a run."""
+
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+from nmrld.check.report import Ledger, place_of
+from nmrld.errors import InputError
+from nmrld.model.finding import Finding
+from nmrld.pipeline.work import Outcome
+
+
+class Report:
+    """What a run found. Iterate over it for its findings."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def __iter__(self) -> Iterator[Finding]:
+        return self._ledger.findings()
+
+    @property
+    def conforms(self) -> bool:
+        """Whether there is no violation."""
+        return all(file.conforms for file in self._ledger.files)
+
+    @property
+    def errors(self) -> list[Finding]:
+        """The inputs that could not be read. They are among the findings too."""
+        return self._ledger.errors()
+
+    @property
+    def documents(self) -> int:
+        """How many documents were read, or skipped as unchanged."""
+        return sum(file.is_document for file in self._ledger.files)
+
+    @property
+    def passed_over(self) -> int:
+        """How many files were no documents."""
+        return self._ledger.passed_over
+
+    def write(self, output: IO[str], format: str = "text") -> None:
+        """Write as ``text``, ``csv``, ``json``, ``html``, or ``ttl`` for the W3C SHACL report."""
+        from nmrld.check.report_formats import write_report
+
+        write_report(self._ledger, output, format)
+
+
+def enter(outcome: Outcome, ledger: Ledger) -> Outcome:
+    """Enter an outcome in the ledger, and pass it on."""
+    if outcome.status == "passed over":
+        ledger.passed_over += 1
+    if outcome.status != "passed over" or outcome.verdict.notes:
+        ledger.add(outcome.checked())
+    return outcome
+
+
+def recorded(outcomes: Iterable[Outcome], ledger: Ledger) -> Iterator[Outcome]:
+    return (enter(outcome, ledger) for outcome in outcomes)
+
+
+def raise_first_error(ledger: Ledger) -> None:
+    if errors := ledger.errors():
+        first, others = errors[0], len(errors) - 1
+        more = f" (and {others} more; `nmrld validate` lists all)" if others else ""
+        raise InputError(first.message + more, first.line, place_of(first._replace(line=None)))

@@ -1,0 +1,1 @@
+"""A static site for people and harvesters, with an RO-Crate for each study."""

@@ -1,0 +1,138 @@
+"""What describes the whole site: the DCAT-AP 3 catalogue, VoID statistics and the sitemap."""
+
+from collections.abc import Iterator, Sequence
+from xml.sax.saxutils import escape
+
+from nmrld.publishing.entry import DISTRIBUTIONS, Entry, Site
+from nmrld.rdf.triples import statement, text_literal
+from nmrld.terms.namespaces import NMR, NMRLD, XSD, expand
+from nmrld.terms.text import counted
+
+_MEDIA_TYPES = "https://www.iana.org/assignments/media-types/"
+_MOST_IN_A_SITEMAP = 50_000
+
+
+def _about(subject: str, kind: str, *pairs: tuple[str, str]) -> Iterator[str]:
+    yield statement(subject, "rdf:type", f"<{expand(kind)}>")
+    yield from (statement(subject, predicate, term) for predicate, term in pairs)
+
+
+def _count(number: int) -> str:
+    return f'"{number}"^^<{XSD}integer>'
+
+
+def _dataset(entry: Entry) -> Iterator[str]:
+    study, iri = entry.study, entry.iri
+    yield from _about(
+        iri,
+        "dcat:Dataset",
+        ("dcterms:title", text_literal(study.title)),
+        ("dcterms:description", text_literal(study.description)),
+        ("dcterms:identifier", text_literal(entry.identifier)),
+        ("dcat:landingPage", f"<{iri}index.html>"),
+        *(("dcat:keyword", text_literal(keyword)) for keyword in entry.keywords),
+    )
+    yield from _about(f"{iri}index.html", "foaf:Document")
+    yield from _about(study.license, "dcterms:LicenseDocument")
+    if study.published:
+        datatype = "date" if "-" in study.published else "gYear"
+        yield statement(iri, "dcterms:issued", f'"{study.published}"^^<{XSD}{datatype}>')
+    if study.publisher:
+        yield statement(iri, "dcterms:publisher", f"<{iri}#publisher>")
+        yield from _about(
+            f"{iri}#publisher", "foaf:Agent", ("foaf:name", text_literal(study.publisher))
+        )
+    for position, creator in enumerate(study.creators):
+        yield statement(iri, "dcterms:creator", f"<{entry.creator_iri(position)}>")
+        yield from _about(
+            entry.creator_iri(position), "foaf:Agent", ("foaf:name", text_literal(creator.name))
+        )
+    for file in DISTRIBUTIONS:
+        yield statement(iri, "dcat:distribution", f"<{iri}#{file.name}>")
+        yield from _about(_MEDIA_TYPES + file.media_type, "dcterms:MediaType")
+        yield from _about(
+            f"{iri}#{file.name}",
+            "dcat:Distribution",
+            ("dcterms:title", text_literal(file.title)),
+            ("dcat:accessURL", f"<{iri}{file.name}>"),
+            ("dcat:downloadURL", f"<{iri}{file.name}>"),
+            ("dcat:mediaType", f"<{_MEDIA_TYPES}{file.media_type}>"),
+            ("dcterms:license", f"<{study.license}>"),
+        )
+
+
+def catalogue_triples(site: Site, entries: Sequence[Entry]) -> bytes:
+    catalogue, publisher, service = (
+        f"{site.base}#{name}" for name in ("catalog", "publisher", "sparql")
+    )
+    description = f"Metadata of {counted(len(entries), 'study', 'studies')}, as linked data."
+    lines = [
+        *_about(
+            catalogue,
+            "dcat:Catalog",
+            ("dcterms:title", text_literal(site.title)),
+            ("dcterms:description", text_literal(description)),
+            ("dcterms:publisher", f"<{publisher}>"),
+            ("foaf:homepage", f"<{site.base}>"),
+            *(("dcat:dataset", f"<{entry.iri}>") for entry in entries),
+        ),
+        *_about(site.base, "foaf:Document"),
+        *_about(publisher, "foaf:Agent", ("foaf:name", text_literal(site.publisher))),
+        *(line for entry in entries for line in _dataset(entry)),
+    ]
+    if site.sparql_endpoint:
+        lines.append(statement(catalogue, "dcat:service", f"<{service}>"))
+        lines += _about(
+            service,
+            "dcat:DataService",
+            ("dcterms:title", text_literal("SPARQL endpoint")),
+            ("dcat:endpointURL", f"<{site.sparql_endpoint}>"),
+            *(("dcat:servesDataset", f"<{entry.iri}>") for entry in entries),
+        )
+    return "".join(lines).encode()
+
+
+def void_triples(site: Site, entries: Sequence[Entry], quads: int) -> bytes:
+    whole = f"{site.base}void.ttl#dataset"
+    lines = list(
+        _about(
+            whole,
+            "void:Dataset",
+            ("dcterms:title", text_literal(site.title)),
+            ("void:dataDump", f"<{site.base}dump.nq>"),
+            ("void:uriSpace", text_literal(site.base)),
+            ("void:triples", _count(quads)),
+            *(("void:vocabulary", f"<{iri}>") for iri in (NMRLD, NMR.partition("#")[0])),
+            *(("void:sparqlEndpoint", f"<{url}>") for url in filter(None, [site.sparql_endpoint])),
+            *(("void:subset", f"<{entry.iri}>") for entry in entries),
+        )
+    )
+    for entry in entries:
+        analyses = f"{site.base}void.ttl#{entry.folder}analyses"
+        lines += _about(
+            entry.iri,
+            "void:Dataset",
+            ("void:dataDump", f"<{entry.iri}graph.ttl>"),
+            ("void:triples", _count(entry.triples)),
+            ("void:documents", _count(len(entry.documents))),
+            ("void:classPartition", f"<{analyses}>"),
+        )
+        lines += _about(
+            analyses,
+            "void:Dataset",
+            ("void:class", f"<{NMRLD}Analysis>"),
+            ("void:entities", _count(entry.analyses)),
+        )
+    return "".join(lines).encode()
+
+
+def sitemap(site: Site, entries: Sequence[Entry]) -> bytes:
+    """The landing pages, from which every other page is linked."""
+    addresses = [site.base, f"{site.base}ontology/", *(entry.iri for entry in entries)]
+    urls = "".join(
+        f"  <url><loc>{escape(url)}</loc></url>\n" for url in addresses[:_MOST_IN_A_SITEMAP]
+    )
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{urls}</urlset>\n'
+    ).encode()

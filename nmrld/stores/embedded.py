@@ -1,0 +1,156 @@
+"""The embedded Oxigraph store."""
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyoxigraph as ox
+
+from nmrld.errors import StoreError
+from nmrld.rdf.sparql import code_of
+from nmrld.rdf.triples import to_quads
+from nmrld.stores import generations
+from nmrld.stores.interface import Result, Solutions, fingerprint_triple
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+_BUFFER_BYTES = 32_000_000
+NativeResult = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
+
+
+class EmbeddedStore:
+    def __init__(self, folder: Path, writing: bool = False, may_be_new: bool = False) -> None:
+        self.folder = folder
+        self._cleanup = ExitStack()
+        self._next = ""
+        self._buffer = bytearray()
+        self._loader: ThreadPoolExecutor | None = None
+        self._loading: Future[None] | None = None
+        with self._faults(), ExitStack() as stack:
+            if generations.current_generation(folder) is None and not may_be_new:
+                raise StoreError(
+                    f"there is no store in {folder}; run `nmrld load` first, or name one with --store"
+                )
+            if writing:
+                self._lock(stack)
+            self._database = self._open_current()
+            self._cleanup = stack.pop_all()
+
+    @contextmanager
+    def _faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, RuntimeError) as error:
+            cause = getattr(error, "strerror", None) or " ".join(str(error).split())
+            raise StoreError(
+                f"the store {self.folder} failed ({cause}); what it held before is kept, "
+                "so free some space or check its permissions, and try again"
+            ) from None
+
+    def _lock(self, stack: ExitStack) -> None:
+        from filelock import FileLock, Timeout
+
+        self.folder.mkdir(parents=True, exist_ok=True)
+        try:
+            stack.enter_context(FileLock(self.folder / generations.LOCK, timeout=1))
+        except Timeout:
+            raise StoreError(
+                f"another nmrld is writing to {self.folder}; wait until it ends, and try again"
+            ) from None
+        if generations.current_generation(self.folder) is None:
+            generations.point_at(self.folder, "")
+
+    def _open_current(self) -> ox.Store:
+        while True:
+            self.generation = generations.current_generation(self.folder) or ""
+            try:
+                return (
+                    ox.Store.read_only(str(self.folder / self.generation))
+                    if self.generation
+                    else ox.Store()
+                )
+            except (OSError, RuntimeError):
+                if generations.current_generation(self.folder) == self.generation:
+                    raise  # Otherwise a writer has just moved on, and the next try follows it.
+
+    def run(self, text: str, **dataset: Any) -> NativeResult:
+        """Oxigraph's own, lazy result. The default graph is the union, unless the query names one."""
+        names_graphs = dataset or re.search(r"(?i)(?<![\w?$:])from\b(?!:)", code_of(text))
+        return self._database.query(text, use_default_graph_as_union=not names_graphs, **dataset)
+
+    def query(self, text: str) -> Result:
+        with self._faults():
+            result = self.run(text)
+            if isinstance(result, ox.QuerySolutions):
+                return Solutions(
+                    tuple(v.value for v in result.variables), [tuple(row) for row in result]
+                )
+            if isinstance(result, ox.QueryBoolean):
+                return bool(result)
+            return result.serialize(format=ox.RdfFormat.N_TRIPLES) or b""
+
+    def _begin(self) -> None:
+        if not self._next:
+            from concurrent.futures import ThreadPoolExecutor
+
+            generations.discard_others(self.folder, self.generation)
+            self._next = generations.start_next(self.folder, self.generation)
+            self._database = ox.Store(self.folder / self._next)
+            self._loader = ThreadPoolExecutor(1)
+
+    def write(self, graph: str, triples: bytes, fingerprint: str, *, replace: bool = True) -> None:
+        with self._faults():
+            self._begin()
+            if replace and self.generation:
+                self.drop(graph)
+            self._buffer += to_quads(graph, triples + fingerprint_triple(graph, fingerprint))
+            if len(self._buffer) > _BUFFER_BYTES:
+                self._load_buffer()
+
+    def _load_buffer(self) -> None:
+        """Loading runs beside the lifting of further documents, one buffer at a time."""
+        assert self._loader is not None
+        if self._loading:
+            self._loading.result()
+        quads, self._buffer = bytes(self._buffer), bytearray()
+        self._loading = self._loader.submit(
+            self._database.bulk_load, quads, ox.RdfFormat.N_QUADS, lenient=True
+        )
+
+    def drop(self, graph: str) -> None:
+        with self._faults():
+            self._begin()
+            if self._database.contains_named_graph(name := ox.NamedNode(graph)):
+                self._database.remove_graph(name)
+
+    def commit(self) -> None:
+        if not self._next:
+            return
+        with self._faults():
+            self._load_buffer()
+            assert self._loading is not None
+            self._loading.result()
+            self._database.flush()
+            self._release()
+            generations.point_at(self.folder, self._next)
+            # The last generation stays, because a reader may still be using it.
+            generations.discard_others(self.folder, self._next, self.generation)
+            self._next = ""
+
+    def _release(self) -> None:
+        if self._loader:
+            self._loader.shutdown(cancel_futures=True)
+        self._loader = self._loading = None
+        self._database = ox.Store()
+
+    def close(self) -> None:
+        """What was not committed is thrown away."""
+        with self._cleanup:
+            self._release()
+            if self._next:
+                generations.discard_others(
+                    self.folder, generations.current_generation(self.folder) or ""
+                )

@@ -1,0 +1,57 @@
+"""What every store can do, and how one is named."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple, Protocol, TypeAlias
+
+import pyoxigraph as ox
+
+from nmrld.model.options import StrPath
+from nmrld.rdf.triples import statement, text_literal
+
+DEFAULT_STORE = "nmrld-store"
+RdfTerm: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """A SPARQL server. Credentials come from the environment or ``.netrc``, never from here."""
+
+    url: str
+    _: KW_ONLY
+    flavor: str | None = None
+    """The kind of server. With None, the server is asked."""
+    query_url: str | None = None
+    update_url: str | None = None
+    graph_store_url: str | None = None
+    timeout: float = 120
+    """Seconds to wait for an answer."""
+
+
+Target: TypeAlias = StrPath | Endpoint
+
+
+class Solutions(NamedTuple):
+    columns: tuple[str, ...]
+    rows: list[tuple[RdfTerm | None, ...]]
+
+
+Result: TypeAlias = Solutions | bool | bytes
+"""The result of SELECT, of ASK, or, as N-Triples, of CONSTRUCT and DESCRIBE."""
+
+
+class Store(Protocol):
+    def query(self, text: str) -> Result: ...
+
+    def write(self, graph: str, triples: bytes, fingerprint: str, *, replace: bool = True) -> None:
+        """The fingerprint is never stored before the triples, so it vouches for all of them."""
+
+    def drop(self, graph: str) -> None: ...
+
+    def commit(self) -> None:
+        """Make what was written last."""
+
+    def close(self) -> None: ...
+
+
+def fingerprint_triple(graph: str, fingerprint: str) -> bytes:
+    return statement(graph, "fingerprint", text_literal(fingerprint)).encode()

@@ -1,0 +1,88 @@
+"""A store behind a SPARQL endpoint, written through the Graph Store Protocol or SPARQL Update."""
+
+from nmrld.errors import StoreError
+from nmrld.rdf.sparql import with_prefixes
+from nmrld.stores.flavors import addresses_of, check_urls, flavor_of
+from nmrld.stores.http import Connection, RefusedError
+from nmrld.stores.interface import Endpoint, Result, fingerprint_triple
+from nmrld.stores.remote_query import RemoteQueries
+
+# Virtuoso compiles an update to SQL, and refuses a long one.
+_TRIPLES_PER_SMALL_UPDATE = 400
+_NO_GRAPH_STORE = (404, 405, 501)
+_IS_FOREIGN = """ASK {{ GRAPH <{0}> {{ ?s ?p ?o }}
+    FILTER NOT EXISTS {{ GRAPH <{0}> {{ <{0}> a ?class FILTER(?class IN (nmrld:Document, nmrld:Study)) }} }} }}"""
+
+
+class RemoteStore:
+    def __init__(self, endpoint: Endpoint) -> None:
+        check_urls(endpoint)
+        self._connection = Connection(endpoint.timeout)
+        self._addresses = addresses_of(endpoint, endpoint.flavor or self._ask_flavor(endpoint))
+        self._queries = RemoteQueries(self._addresses.query, self._connection)
+
+    def _ask_flavor(self, endpoint: Endpoint) -> str:
+        url = endpoint.query_url or endpoint.url
+        response = self._connection.request("GET", url, params={"query": "ASK {}"})
+        return flavor_of(url, response.headers.get("Server", ""))
+
+    def query(self, text: str) -> Result:
+        return self._queries.query(text)
+
+    def write(self, graph: str, triples: bytes, fingerprint: str, *, replace: bool = True) -> None:
+        if replace and self.query(with_prefixes(_IS_FOREIGN.format(graph))):
+            raise StoreError(
+                f"the graph {graph} exists and was not written by nmrld; choose another --base"
+            )
+        vouch = fingerprint_triple(graph, fingerprint)
+        if self._addresses.is_atomic:
+            self._send(graph, triples + vouch, replace)
+        else:
+            self._send(graph, triples, replace)
+            self._send(graph, vouch, replace=False)
+
+    def _send(self, graph: str, triples: bytes, replace: bool) -> None:
+        if url := self._addresses.graph_store:
+            try:
+                # N-Triples is Turtle too, and every server reads that.
+                headers = {"Content-Type": "text/turtle"}
+                self._connection.send(
+                    "PUT" if replace else "POST",
+                    url,
+                    params={"graph": graph},
+                    data=triples,
+                    headers=headers,
+                )
+            except RefusedError as error:
+                if error.status not in _NO_GRAPH_STORE:
+                    raise
+                self._addresses = self._addresses._replace(graph_store="")
+            else:
+                return
+        lines = triples.decode().split("\n")[:-1]
+        size = len(lines) if self._addresses.is_atomic else _TRIPLES_PER_SMALL_UPDATE
+        for start in range(0, len(lines), size):
+            drop = f"DROP SILENT GRAPH <{graph}> ;\n" if replace and not start else ""
+            part = "\n".join(lines[start : start + size])
+            self._update(f"{drop}INSERT DATA {{ GRAPH <{graph}> {{\n{part}\n}} }}")
+
+    def _update(self, text: str) -> None:
+        headers = {"Content-Type": "application/sparql-update"}
+        self._connection.send("POST", self._addresses.update, data=text.encode(), headers=headers)
+
+    def drop(self, graph: str) -> None:
+        if url := self._addresses.graph_store:
+            try:
+                self._connection.send("DELETE", url, params={"graph": graph})
+            except RefusedError as error:
+                if error.status not in _NO_GRAPH_STORE:
+                    raise
+            else:
+                return
+        self._update(f"DROP SILENT GRAPH <{graph}>")
+
+    def commit(self) -> None:
+        """Each write was final."""
+
+    def close(self) -> None:
+        self._connection.session.close()
