@@ -33,14 +33,11 @@ class Verdict(NamedTuple):
     """The ids of the rules that had something to check."""
 
 
-Target = tuple[tuple[str, ...], tuple[str, ...]]
-
-
 @cache
-def _rules_by_target(profile: Profile) -> dict[Target, list[Rule]]:
+def _rules_by_target(profile: Profile) -> dict[tuple[str, ...], list[Rule]]:
     rules = defaultdict(list)
     for rule in rules_of(profile).values():
-        rules[rule.target_classes, rule.target_properties].append(rule)
+        rules[rule.targets].append(rule)
     return rules
 
 
@@ -52,12 +49,30 @@ def _message(rule_message: str, rule: str, node: Node | None) -> str:
     return rule_message
 
 
+def _scores(
+    profile: Profile, focus_counts: Counter[str], failures: Counter[str]
+) -> tuple[list[Score], set[str]]:
+    required: Counter[str] = Counter()
+    missed: Counter[str] = Counter()
+    applied: set[str] = set()
+    for targets, rules in _rules_by_target(profile).items():
+        count = sum(focus_counts[target] for target in targets)
+        for rule in rules if count else ():
+            applied.add(rule.id)
+            if rule.severity == "violation":
+                failed = failures.get(rule.id, 0)
+                required[rule.section] += failed if rule.is_conditional else max(count, failed)
+                missed[rule.section] += failed
+    scores = [Score(profile.name, name, n, n - missed[name]) for name, n in required.items() if n]
+    return scores, applied
+
+
 def check(
     draft: Draft, graph: str, triples: bytes, profiles: Sequence[Profile], engine: str
 ) -> Verdict:
     """Apply profiles to ``triples``, which are the draft's."""
-    types = Counter(iri for node in draft.nodes for iri in node.types)
-    links = Counter(name for node in draft.nodes for name in node.values)
+    types = [iri for node in draft.nodes for iri in node.types]
+    focus_counts = Counter(types + [name for node in draft.nodes for name in node.values])
     triples += descent_triples(draft.index, frozenset(types))
     nodes = {node.id: node for node in draft.nodes}
     notes, scores, applied = [], [], set()
@@ -67,14 +82,9 @@ def check(
             node = nodes.get(focus.removeprefix(graph).lstrip("#"))
             line, node_id = (node.line, node.id) if node else (None, "")
             notes.append(Note(line, severity, rule_id, _message(message, rule_id, node), node_id))
-        failures = Counter(breach.rule for breach in breaches)
-        sections: dict[str, list[int]] = defaultdict(lambda: [0, 0])
-        for (classes, properties), rules in _rules_by_target(profile).items():
-            count = sum(types[iri] for iri in classes) + sum(links[name] for name in properties)
-            for rule in rules if count else ():
-                applied.add(rule.id)
-                if rule.severity == "violation":
-                    sections[rule.section][0] += max(count, failures[rule.id])
-                    sections[rule.section][1] += max(count - failures[rule.id], 0)
-        scores += (Score(profile.name, section, *counts) for section, counts in sections.items())
+        scored, checked = _scores(
+            profile, focus_counts, Counter(breach.rule for breach in breaches)
+        )
+        scores += scored
+        applied |= checked
     return Verdict(tuple(notes), tuple(scores), frozenset(applied))

@@ -16,7 +16,7 @@ from nmrld.model.options import StrPath
 from nmrld.rdf.sparql import calls_service
 from nmrld.resources import SHAPES
 from nmrld.terms.namespaces import NMRLD, expand, shorten
-from nmrld.terms.text import fold, suggestion
+from nmrld.terms.text import fold, printable, suggestion
 
 RULE = NMRLD + "rule/"
 _SEVERITIES: dict[str, Severity] = {expand("sh:Warning"): "warning", expand("sh:Info"): "info"}
@@ -39,8 +39,9 @@ class Rule(NamedTuple):
     source: str
     field: str
     """The field of study metadata that would satisfy it."""
-    target_classes: tuple[str, ...]
-    target_properties: tuple[str, ...]
+    is_conditional: bool
+    targets: tuple[str, ...]
+    """The IRIs of its target classes, and the names of the properties whose objects it targets."""
     component: str
 
 
@@ -71,20 +72,21 @@ def load_profile(name: StrPath) -> Profile:
         raise UsageError(f"{path}: can't be read as SHACL shapes ({error}); correct it") from None
     if not is_shipped:
         _refuse_unfit(path, quads)
-    # Numbered blank nodes make the same file the same bytes, which a store's fingerprints need.
-    labels: dict[object, ox.BlankNode] = defaultdict(
-        lambda: ox.BlankNode(f"{fold(path.stem).encode().hex()}n{len(labels)}")
-    )
-    triples = [
-        ox.Triple(
-            *(labels[term] if isinstance(term, ox.BlankNode) else term for term in quad.triple)
-        )  # type: ignore[arg-type]
-        for quad in quads
-        if quad.predicate.value != expand("owl:imports")
-    ]
     return Profile(
-        path.stem, ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES) or b"", is_shipped
+        printable(path.stem), _as_ntriples(quads, fold(path.stem).encode().hex()), is_shipped
     )
+
+
+def _as_ntriples(quads: list[ox.Quad], label: str) -> bytes:
+    """Blank nodes are numbered, because a store's fingerprints need the same bytes each time."""
+    numbers: dict[object, int] = {}
+
+    def written(term: object) -> str:
+        is_blank = isinstance(term, ox.BlankNode)
+        return f"_:{label}n{numbers.setdefault(term, len(numbers))}" if is_blank else str(term)
+
+    kept = (quad.triple for quad in quads if quad.predicate.value != expand("owl:imports"))
+    return "".join(f"{' '.join(map(written, triple))} .\n" for triple in kept).encode()
 
 
 def _refuse_unfit(path: Path, quads: list[ox.Quad]) -> None:
@@ -108,7 +110,7 @@ def rules_of(profile: Profile) -> dict[str, Rule]:
                 getattr(quad.object, "value", "")
             )
     rules = (_rule(profile, shape, about) for shape, about in said.items())
-    return {rule.id: rule for rule in rules if rule.target_classes or rule.target_properties}
+    return {rule.id: rule for rule in rules if rule.targets}
 
 
 def _rule(profile: Profile, shape: str, about: dict[str, list[str]]) -> Rule:
@@ -116,6 +118,7 @@ def _rule(profile: Profile, shape: str, about: dict[str, list[str]]) -> Rule:
         return next(iter(about.get(name, ())), "")
 
     constraint = next((name for name in _CONSTRAINTS if f"sh:{name}" in about), "node")
+    links = map(shorten, about.get("sh:targetObjectsOf", ()))
     return Rule(
         id=rule_id(shape),
         label=first("rdfs:label") or rule_id(shape),
@@ -124,9 +127,10 @@ def _rule(profile: Profile, shape: str, about: dict[str, list[str]]) -> Rule:
         section=first("nmrld:section") or profile.name,
         source=first("dcterms:source"),
         field=first("nmrld:field"),
-        target_classes=tuple(about.get("sh:targetClass", ())),
-        target_properties=tuple(
-            shorten(p).removeprefix("nmrld:") for p in about.get("sh:targetObjectsOf", ())
+        is_conditional=first("nmrld:conditional") == "true",
+        targets=(
+            *about.get("sh:targetClass", ()),
+            *(name.removeprefix("nmrld:") for name in links),
         ),
         component=f"sh:{constraint[0].upper()}{constraint[1:]}ConstraintComponent",
     )

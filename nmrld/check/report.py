@@ -104,12 +104,15 @@ def gaps(files: list[Checked], rule_order: list[str]) -> list[Gap]:
     in_files: Counter[tuple[str, ...]] = Counter()
     times: Counter[tuple[str, ...]] = Counter()
     for file in files:
-        keys = [(note.severity, note.rule, note.message) for note in file.notes]
+        # Each unreadable file keeps a line of its own.
+        keys = [
+            (n.severity, n.rule, n.message, file.file * (n.rule == UNREADABLE)) for n in file.notes
+        ]
         times.update(keys)
         in_files.update(set(keys))
         for key, note in zip(keys, file.notes, strict=True):
             if key not in first:
-                first[key] = Finding(file.study, file.file, note.line, *key)
+                first[key] = Finding(file.study, file.file, note.line, *key[:3])
     place = {rule: n for n, rule in enumerate(rule_order)}
     found = (Gap(finding, in_files[key], times[key]) for key, finding in first.items())
     return sorted(
@@ -131,9 +134,3 @@ def completeness(files: list[Checked]) -> list[Score]:
             required[score.profile, score.section] += score.required
             met[score.profile, score.section] += score.met
     return [Score(*key, required[key], met[key]) for key in sorted(required)]
-
-
-def percent(scores: list[Score]) -> int | None:
-    """Rounded down, so that 100 means that nothing is missing."""
-    required = sum(score.required for score in scores)
-    return 100 * sum(score.met for score in scores) // required if required else None

@@ -2,12 +2,12 @@
 
 import csv
 import json
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import IO
 
 from nmrld.check.profiles import RULE
-from nmrld.check.report import Gap, Ledger, completeness, gaps, percent, place_of, study_verdict
+from nmrld.check.report import UNREADABLE, Gap, Ledger, completeness, gaps, place_of, study_verdict
 from nmrld.errors import UsageError
 from nmrld.files.tables import as_text_cell
 from nmrld.model.finding import Finding
@@ -25,34 +25,41 @@ def _gap_line(gap: Gap) -> str:
         place = f"{first.study} ({gap.files} documents)"
     elif gap.times > 1:
         place += f" ({gap.times} times)"
-    return one_line(f"{place}  {first.severity}  {first.message}")
+    return f"{place}  {first.severity}  {first.message}"
+
+
+def _gap_lines(study: str, found: list[Gap]) -> Iterator[str]:
+    for _, run in groupby(found, lambda gap: gap.first.rule):
+        alike = list(run)
+        rule, severity = alike[0].first.rule, alike[0].first.severity
+        shown = (
+            len(alike)
+            if rule == UNREADABLE or len(alike) <= _MOST_OF_A_KIND + 1
+            else _MOST_OF_A_KIND
+        )
+        yield from map(_gap_line, alike[:shown])
+        if more := len(alike) - shown:
+            yield f"{study}  {severity}  and {more} more under `{rule}`; --format csv lists all"
+
+
+def _text_lines(ledger: Ledger) -> Iterator[str]:
+    studies, counts = ledger.by_study(), ledger.counts()
+    for study, files in studies.items():
+        yield from _gap_lines(study, gaps(files, list(ledger.rules)))
+    yield ""
+    totals = (counted(counts[severity], severity) for severity in ("violation", "warning"))
+    yield f"{', '.join(totals)} and {counts['info']} info under {', '.join(ledger.profiles)}"
+    for study, files in studies.items():
+        if study:
+            yield from ("", f"{study}: {study_verdict(files)}")
+        for score in completeness(files):
+            label = f"{score.profile} {score.section}"
+            yield f"  {label:<32}{100 * score.met // score.required:>4}%  {score.met} of {score.required}"
 
 
 def write_text(ledger: Ledger, output: IO[str]) -> None:
-    studies = ledger.by_study()
-    for study, files in studies.items():
-        found = gaps(files, list(ledger.rules))
-        totals, shown = Counter(gap.first.rule for gap in found), Counter[str]()
-        for gap in found:
-            rule = gap.first.rule
-            shown[rule] += 1
-            if shown[rule] <= _MOST_OF_A_KIND or totals[rule] == _MOST_OF_A_KIND + 1:
-                print(_gap_line(gap), file=output)
-            elif shown[rule] == totals[rule]:
-                more = f"and {totals[rule] - _MOST_OF_A_KIND} more under `{rule}`; --format csv lists all"
-                print(one_line(f"{study}  {gap.first.severity}  {more}"), file=output)
-    counts = ledger.counts()
-    summary = f"{counted(counts['violation'], 'violation')}, {counted(counts['warning'], 'warning')}, {counts['info']} info"
-    print(f"\n{summary} under {', '.join(ledger.profiles)}", file=output)
-    for study, files in studies.items():
-        if study:
-            print(one_line(f"\n{study}: {study_verdict(files)}"), file=output)
-        for score in completeness(files):
-            label = f"{score.profile} {score.section}"
-            print(
-                one_line(f"  {label:<32}{percent([score]):>4}%  {score.met} of {score.required}"),
-                file=output,
-            )
+    for line in _text_lines(ledger):
+        print(one_line(line), file=output)
 
 
 def write_csv(ledger: Ledger, output: IO[str]) -> None:

@@ -23,7 +23,7 @@ def _heat_rows(files: list[Checked], rules: list[Rule]) -> list[tuple[tuple[str,
     rows = [(_cells(file, rules), [file.file or "the study"]) for file in files if file.applied]
     if len(rows) <= _MOST_SINGLE_ROWS:
         return rows
-    alike = defaultdict(list)
+    alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for cells, names in rows:
         alike[cells] += names
     return list(alike.items())

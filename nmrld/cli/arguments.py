@@ -36,11 +36,12 @@ def profile(default: str) -> Callable[[Command], Command]:
         multiple=True,
         default=[default],
         metavar="NAME|FILE",
-        help=f"core, msi, nmrml, margaritas, fair, or a SHACL file. Repeat it to combine them.  [default: {default}]",
+        show_default=True,
+        help="core, msi, nmrml, margaritas, fair, or a SHACL file. Repeat it to combine them.",
     )
 
 
-_READING = [
+_READING: list[Callable[[Command], Command]] = [
     click.option("--base", metavar="IRI", help="The start of every IRI that is minted."),
     click.option(
         "--jobs",

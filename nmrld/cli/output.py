@@ -32,7 +32,7 @@ def binary_output(path: Path | None) -> Iterator[IO[bytes]]:
 @contextmanager
 def text_output(path: Path | None) -> Iterator[IO[str]]:
     with binary_output(path) as stream:
-        text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")  # type: ignore[type-var]
+        text = io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="")
         try:
             yield text
         finally:

@@ -54,7 +54,7 @@ def written_unit(prop: Property, written: Written) -> tuple[Unit | None, list[Re
 
 def _repaired(prop: Property, number: Decimal, written_as: str) -> Unit | None:
     for name, written, unit, low, high in _REPAIRS:
-        if name == prop.name and written == written_as and low <= abs(number) <= high:
+        if name == prop.name and written == (written_as or "none") and low <= abs(number) <= high:
             return unit
     return None
 
@@ -90,13 +90,12 @@ def read_quantity(prop: Property, written: Written, repair: bool) -> Reading:
     unit_text = next((t for t in written[1:3] if not is_placeholder(t)), "").strip()
     stated, conflicts = written_unit(prop, written)
     remarks += conflicts
-    unit = stated
+    unit, written_as = stated, stated.symbol if stated else unit_text and "unknown"
     if not unit_text and prop.units in (("count",), ("bit",)):
         unit = UNITS[prop.units[0]]
-    elif repair and (stated or not unit_text):
-        if better := _repaired(prop, number, stated.symbol if stated else "none"):
-            remarks.append(_repair_remark(prop, number, stated, better))
-            unit = better
+    elif repair and (better := _repaired(prop, number, written_as)):
+        remarks.append(_repair_remark(prop, number, stated, better))
+        unit = better
     if prop.otherwise and _target(PROPERTIES[prop.otherwise], unit):
         prop = PROPERTIES[prop.otherwise]
     target = _target(prop, unit)

@@ -1,6 +1,8 @@
 """Write a sample sheet and a ``study.toml`` that ask for exactly what is missing."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -15,10 +17,10 @@ from nmrld.pipeline.settings import settings_from
 from nmrld.studies.discovery import STUDY_TOML
 from nmrld.terms.fields import FIELDS
 
-_SHEET_WRITERS = {
+_SHEET_WRITERS: dict[str, Callable[[Gaps, list[str]], bytes]] = {
     ".xlsx": sheet_xlsx,
-    ".csv": lambda gaps, keys: sheet_csv(gaps, keys, ","),
-    ".tsv": lambda gaps, keys: sheet_csv(gaps, keys, "\t"),
+    ".csv": partial(sheet_csv, delimiter=","),
+    ".tsv": partial(sheet_csv, delimiter="\t"),
 }
 
 

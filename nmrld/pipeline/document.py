@@ -219,6 +219,6 @@ def process_batch(settings: Settings, tasks: Sequence[Task]) -> list[Outcome]:
                 failure(task.place, InputError("needs more memory than there is; use fewer --jobs"))
             )
         except Exception as error:
-            cause = f"hit a fault in nmrld ({type(error).__name__}: {quoted(error)}); please report it with the file"
+            cause = f"hit a fault in nmrld, {quoted(repr(error))}; please report it with the file"
             outcomes.append(failure(task.place, InputError(cause)))
     return outcomes

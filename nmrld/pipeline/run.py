@@ -104,7 +104,8 @@ class Run:
             if other := self.folders.get(study.id):
                 raise InputError(
                     f"{printable(found.folder.location)} has the same id, {quoted(study.id)}, as "
-                    f"{printable(other.folder.location)} and is left out; set another `id` in its study.toml"
+                    f"{printable(other.folder.location)} and is left out; "
+                    "set another `id` in its study.toml"
                 )
             if self.stored:
                 self.stored.claim(study.id, origin)

@@ -73,10 +73,9 @@ def _plot(file: str, preview: Preview) -> dict[str, Any]:
     top = min(max(heights), 4 * sorted(heights)[int(0.99 * len(heights))])
     top = top if top > 0 else 1
     bottom = max(min(*heights, 0), -top / 4)
-    points = (
-        f"{1000 * n / (len(heights) - 1):.1f},{2 + 194 * (top - min(max(height, bottom), top)) / (top - bottom):.1f}"
-        for n, height in enumerate(heights)
-    )
+    levels = ((top - min(max(height, bottom), top)) / (top - bottom) for height in heights)
+    step = 1000 / (len(heights) - 1)
+    points = (f"{n * step:.1f},{2 + 194 * level:.1f}" for n, level in enumerate(levels))
     caption = " · ".join(
         filter(None, (unit, "the tallest peaks are cut off" if top < max(heights) else ""))
     )

@@ -156,7 +156,10 @@ class _Writer:
             f"{entry.study.id}  violation  {n.message}" for n in notes if n.severity == "violation"
         )
         if self.include_data:
-            message = "the source files are published as they are, with any e-mail addresses, phone numbers and local paths in them"
+            message = (
+                "the source files are published as they are, "
+                "with any e-mail addresses, phone numbers and local paths in them"
+            )
             notes.append(Note(None, "warning", "publish-data", message))
         self.ledger.add(
             outcome.checked()._replace(notes=tuple(notes), scores=(), applied=frozenset())

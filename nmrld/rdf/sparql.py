@@ -45,7 +45,7 @@ def calls_service(query: str) -> bool:
 
     The raw text is searched, strings and all: a parser may disagree on where a string ends.
 
-    >>> calls_service("ASK { SERVICE <http://a/> {} }"), calls_service("ASK { ?service ?p 'service' }")
+    >>> calls_service("ASK { SERVICE <a:b> {} }"), calls_service("ASK { ?service ?p 'service' }")
     (True, False)
     """
     unescaped = _CODE_POINT.sub(lambda match: chr(int(match[1] or match[2], 16)), query)

@@ -1,6 +1,7 @@
 """Reads AnIML's core format, as ``mappings/animl.tsv`` directs."""
 
 from collections.abc import Callable
+from itertools import product
 
 from lxml import etree
 
@@ -9,7 +10,7 @@ from nmrld.harmonise.draft import Draft, RawArray
 from nmrld.harmonise.quantities import read_written_number
 from nmrld.harmonise.reading import unit_statement
 from nmrld.model.node import Node, Value, Written
-from nmrld.readers.animl_nmr import read_nmr_steps
+from nmrld.readers.animl_nmr import read_nmr_steps, sample_usages
 from nmrld.readers.rules import Rule, read_rules
 from nmrld.readers.walker import Attributes, Walker, attributes_of, key_of
 from nmrld.readers.xml import Element, Tree, parse_xml
@@ -150,28 +151,29 @@ def _si_text(element: Element) -> str:
     return printable(" ".join(parts)).strip()
 
 
-def _link_lineage(draft: Draft, step: Node, steps: list[Node], parent: Node | None) -> None:
-    """Say in PROV-O what a step's references say."""
-    usages = step.follow("sampleReference") + step.follow("template", "sampleReference")
-    for inheritance in step.follow("sampleInheritance") if parent else ():
-        assert parent is not None
-        inherited = parent.follow("sampleReference") + parent.follow("sampleInheritance")
-        for usage in inherited:
-            if usage.text("role") == inheritance.text("role"):
-                inheritance.values.setdefault("sample", []).extend(usage.follow("sample"))
-        usages.append(inheritance)
-    for usage in usages:
+def _link_samples(step: Node, parent: Node | None) -> None:
+    """Say in PROV-O which samples a step used and made."""
+    inherited = (
+        parent.follow("sampleReference") + parent.follow("sampleInheritance") if parent else []
+    )
+    for inheritance, usage in product(step.follow("sampleInheritance"), inherited):
+        for sample in (
+            usage.follow("sample") if usage.text("role") == inheritance.text("role") else ()
+        ):
+            _link(inheritance, "sample", sample)
+    for usage in sample_usages([step, *step.follow("template")]):
         name = "prov:generated" if usage.text("purpose").lower() == "produced" else "prov:used"
         for sample in usage.follow("sample"):
             _link(step, name, sample)
-    for sample in step.follow("prov:generated"):
-        for used in step.follow("prov:used"):
-            _link(sample, "prov:wasDerivedFrom", used)
-    for usage in step.follow("bulkReference"):
-        prefix = usage.text("idPrefix")
-        for other in steps:
-            if prefix and other.text("dcterms:identifier").startswith(prefix):
-                _link(usage, "step", other)
+    for made, used in product(step.follow("prov:generated"), step.follow("prov:used")):
+        _link(made, "prov:wasDerivedFrom", used)
+
+
+def _link_steps(step: Node, parent: Node | None, steps: list[Node]) -> None:
+    """Say in PROV-O which steps a step built on, and who took part."""
+    for usage, other in product(step.follow("bulkReference"), steps):
+        if other.text("dcterms:identifier").startswith(usage.text("idPrefix") or "\0"):
+            _link(usage, "step", other)
     for usage in step.follow("dataReference") + step.follow("bulkReference"):
         for other in usage.follow("step"):
             later, earlier = (other, step) if usage.text("purpose") == "produced" else (step, other)
@@ -203,12 +205,13 @@ def read_animl(draft: Draft, source: Source) -> None:
     nested = _steps(draft.root)
     steps = [step for step, _ in nested]
     for step, parent in nested:
-        _link_lineage(draft, step, steps, parent)
-    for node in draft.nodes:
-        length = node.number("numberOfPoints")
-        for array in node.follow("series", "dataArray") if length is not None else ():
-            first, last = array.number("startIndex") or 0, array.number("endIndex")
-            walker.arrays[array].expected = int((length - 1 if last is None else last) - first + 1)
+        _link_samples(step, parent)
+        _link_steps(step, parent, steps)
+    for series_set in draft.nodes:
+        for array in series_set.follow("series", "dataArray"):
+            length, last = series_set.number("numberOfPoints"), array.number("endIndex")
+            if (end := length if last is None else last + 1) is not None:
+                walker.arrays[array].expected = int(end - (array.number("startIndex") or 0))
     read_nmr_steps(draft, steps, walker.arrays)
     if draft.lens.keep_arrays:
         draft.arrays += walker.arrays.values()

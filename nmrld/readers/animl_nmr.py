@@ -32,6 +32,12 @@ def _parameters(owner: Node, category: Node | None = None) -> Iterator[Found]:
             yield from _parameters(inner, inner if name == "category" else None)
 
 
+def sample_usages(parts: list[Node]) -> list[Node]:
+    """How a step and its template refer to samples."""
+    names = ("sampleReference", "sampleInheritance")
+    return [usage for part in parts for name in names for usage in part.follow(name)]
+
+
 def _is_nmr(draft: Draft, parts: list[Node]) -> bool:
     techniques = [technique for part in parts for technique in part.follow("technique")]
     named = " ".join(f"{t.text('schema:name')} {t.text('schema:url')}" for t in techniques)
@@ -66,13 +72,8 @@ class _AnalysisReader:
         )
 
     def read_samples(self) -> None:
-        usages = [
-            usage
-            for part in self.parts
-            for usage in part.follow("sampleReference") + part.follow("sampleInheritance")
-        ]
         added = []
-        for usage in usages:
+        for usage in sample_usages(self.parts):
             for sample in usage.follow("sample"):
                 if field := _ROLE_FIELDS.get(fold(usage.text("role"))):
                     added.append((field, sample))

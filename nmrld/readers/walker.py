@@ -102,7 +102,7 @@ class Walker:
         if self._depth > self.draft.lens.limits.depth:
             raise too_deep(self.draft.lens.limits.depth, element.sourceline)
         for child in element.iterchildren("*"):
-            if rule := context.children.get(key_of(child.tag)):
+            if rule := context.children.get(key_of(str(child.tag))):
                 self.element_actions[rule.action](node, rule, child, attributes_of(child))
             else:
                 self.unmapped(node, child)

@@ -32,7 +32,7 @@ class EmbeddedStore:
         with self._faults(), ExitStack() as stack:
             if generations.current_generation(folder) is None and not may_be_new:
                 raise StoreError(
-                    f"there is no store in {folder}; run `nmrld load` first, or name one with --store"
+                    f"there is no store in {folder}; run `nmrld load` first, or give --store"
                 )
             if writing:
                 self._lock(stack)
@@ -77,7 +77,7 @@ class EmbeddedStore:
                     raise  # Otherwise a writer has just moved on, and the next try follows it.
 
     def run(self, text: str, **dataset: Any) -> NativeResult:
-        """Oxigraph's own, lazy result. The default graph is the union, unless the query names one."""
+        """A lazy result. The default graph is the union, unless the query names one."""
         names_graphs = dataset or re.search(r"(?i)(?<![\w?$:])from\b(?!:)", code_of(text))
         return self._database.query(text, use_default_graph_as_union=not names_graphs, **dataset)
 

@@ -28,7 +28,7 @@ def check_urls(endpoint: Endpoint) -> None:
     ):
         if "@" in url.partition("?")[0]:
             raise UsageError(
-                "an endpoint's URL must hold no credentials; set NMRLD_USER and NMRLD_PASSWORD instead"
+                "a URL must hold no credentials; set NMRLD_USER and NMRLD_PASSWORD instead"
             )
         if not re.match(r"https?://[\w\[][\w.:\[\]-]*($|[/?])", url):
             raise UsageError("an endpoint needs a URL like http://localhost:7878/query")

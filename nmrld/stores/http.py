@@ -125,8 +125,8 @@ class Connection:
             target = urljoin(url, response.headers["Location"])
             if not _same_server(url, target):
                 raise StoreError(
-                    f"{shown_url(url)} redirects to another server, {self._hide(shown_url(target))}, "
-                    "which is not followed; if you trust it, name it instead"
+                    f"{shown_url(url)} redirects to another server, "
+                    f"{self._hide(shown_url(target))}, which is not followed; name it to use it"
                 )
             url = target
             if urlsplit(target).query:

@@ -28,7 +28,7 @@ _USE = re.compile(r"\$(\w+)")
 class Parameter(NamedTuple):
     name: str
     kind: str
-    """``text``, ``number``, ``nucleus``, ``organism``, ``chemical``, ``pulse sequence``, or a unit."""
+    """One of text, number, nucleus, organism, chemical and pulse sequence, or a unit."""
     default: str
     """A value, "required", or nothing."""
     meaning: str
@@ -160,7 +160,8 @@ def _syntax_message(text: str, added: int, error: str) -> str:
     column = max(int(place[2]) - (added if line == 1 else 0), 1)
     shown = one_line([*text.split("\n"), ""][line - 1])
     expected = one_line(place[3][:100])
-    return f"the query has a syntax error at line {line}, column {column} ({expected})\n  {shown}\n  {' ' * (column - 1)}^"
+    message = f"the query has a syntax error at line {line}, column {column} ({expected})"
+    return f"{message}\n  {shown}\n  {'^':>{column}}"
 
 
 def bind_own(text: str, values: Mapping[str, str]) -> str:

@@ -10,8 +10,11 @@ from nmrld.stores.remote_query import RemoteQueries
 # Virtuoso compiles an update to SQL, and refuses a long one.
 _TRIPLES_PER_SMALL_UPDATE = 400
 _NO_GRAPH_STORE = (404, 405, 501)
-_IS_FOREIGN = """ASK {{ GRAPH <{0}> {{ ?s ?p ?o }}
-    FILTER NOT EXISTS {{ GRAPH <{0}> {{ <{0}> a ?class FILTER(?class IN (nmrld:Document, nmrld:Study)) }} }} }}"""
+_IS_FOREIGN = """ASK {{
+  GRAPH <{0}> {{ ?s ?p ?o }}
+  FILTER NOT EXISTS {{ GRAPH <{0}> {{ <{0}> a nmrld:Document }} }}
+  FILTER NOT EXISTS {{ GRAPH <{0}> {{ <{0}> a nmrld:Study }} }}
+}}"""
 
 
 class RemoteStore:

@@ -101,7 +101,7 @@ class RemoteQueries:
             return self._completed(text, first, is_capped) if is_capped or is_round else first
         except (ValueError, KeyError, TypeError, SyntaxError):
             raise StoreError(
-                f"{self.url} did not answer with a whole SPARQL result; check the address and --flavor"
+                f"{self.url} gave no whole SPARQL result; check the address and --flavor"
             ) from None
 
     def _graph(self, text: str) -> bytes:
@@ -139,9 +139,8 @@ class RemoteQueries:
         columns = " ".join(f"?{name}" for name in first.columns)
         rows: list[tuple[RdfTerm | None, ...]] = []
         while len(rows) < total:
-            page = self._rows(
-                f"{prologue} SELECT {columns} {{ {{ {body}\n}} }} LIMIT {len(first.rows)} OFFSET {len(rows)}"
-            )
+            window = f"LIMIT {len(first.rows)} OFFSET {len(rows)}"
+            page = self._rows(f"{prologue} SELECT {columns} {{ {{ {body}\n}} }} {window}")
             if not page:
                 raise self._cut_short()
             rows += page

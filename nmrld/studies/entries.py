@@ -87,7 +87,7 @@ def split_list(known: Field, written: Written) -> list[Written]:
 def make_entry(
     interpreter: Interpreter, known: Field, values: Sequence[Written], habits: Habits
 ) -> tuple[Entry | None, list[Remark]]:
-    """The entry for a field, or None if it is empty. Raises ValueError for a value that is wrong."""
+    """The entry for a field, or None if it is empty. Raises ValueError for a wrong value."""
     if len(values) > 1 and not known.takes_list:
         raise ValueError("takes one value, not a list")
     settled = tuple(_settled(written, known.target.kind, habits) for written in values)

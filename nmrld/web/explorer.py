@@ -37,12 +37,14 @@ _PLOTS = {
     "Pulse sequence": """?acquisition nmrld:pulseSequence/a ?kind . ?kind rdfs:label ?value
         FILTER(?kind != nmrld:PulseSequence)""",
 }
-_STATEMENTS = """SELECT DISTINCT ?property ?property_label ?other ?label ?value ?unit ?is_incoming {{
+_STATEMENTS = """
+SELECT DISTINCT ?property ?property_label ?other ?label ?value ?unit ?is_incoming {{
   {{ {{ SELECT * {{ {0} ?property ?other }} LIMIT 500 }} BIND(false AS ?is_incoming) }}
   UNION {{ {{ SELECT * {{ ?other ?property {0} }} LIMIT 100 }} BIND(true AS ?is_incoming) }}
   OPTIONAL {{ ?property rdfs:label ?property_label }}
   OPTIONAL {{ ?other rdfs:label|schema:name ?label }}
-  OPTIONAL {{ ?other schema:value ?value OPTIONAL {{ ?other schema:unitCode/skos:notation ?unit }} }}
+  OPTIONAL {{ ?other schema:value ?value }}
+  OPTIONAL {{ ?other schema:unitCode/skos:notation ?unit }}
 }} ORDER BY ?is_incoming ?property ?other"""
 
 

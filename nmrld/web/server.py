@@ -57,7 +57,7 @@ def serve(
     time_limit: float = 30,
     size_limit: int = 50,
 ) -> None:
-    """Serve a store until interrupted. A query may take ``time_limit`` s and give ``size_limit`` MB."""
+    """Serve a store until interrupted. The limits are for one query, in seconds and in MB."""
     EmbeddedStore(Path(store)).close()
     try:
         listener = socket.create_server(
