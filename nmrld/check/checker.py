@@ -82,6 +82,9 @@ def check(
             node = nodes.get(focus.removeprefix(graph).lstrip("#"))
             line, node_id = (node.line, node.id) if node else (None, "")
             notes.append(Note(line, severity, rule_id, _message(message, rule_id, node), node_id))
+        is_about_nmr = bool(draft.analyses) or "file" not in draft.root.values
+        if profile.is_shipped and not is_about_nmr and not breaches:
+            continue  # Having nothing to check is not the same as being complete.
         scored, checked = _scores(
             profile, focus_counts, Counter(breach.rule for breach in breaches)
         )

@@ -54,7 +54,8 @@ def _text_lines(ledger: Ledger) -> Iterator[str]:
             yield from ("", f"{study}: {study_verdict(files)}")
         for score in completeness(files):
             label = f"{score.profile} {score.section}"
-            yield f"  {label:<32}{100 * score.met // score.required:>4}%  {score.met} of {score.required}"
+            percent = 100 * score.met // score.required
+            yield f"  {label:<32}{percent:>4}%  {score.met} of {score.required}"
 
 
 def write_text(ledger: Ledger, output: IO[str]) -> None:

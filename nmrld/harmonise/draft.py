@@ -119,12 +119,14 @@ class Draft:
     def add(self, owner: Node, reading: Reading, line: int | None) -> Value:
         if reading.value is not None:
             owner.add(reading.property, reading.value)
-            self.describe(owner, reading)
+            if reading.statements:
+                self.describe(owner, reading)
             return reading.value
         if reading.property == "rdf:type":
             return self._add_kind(owner, reading, line)
         node = self.new(owner, reading.property, line, reading.types)
-        node.values = {name: [value] for name, value in reading.statements}
+        for name, value in reading.statements:
+            node.values[name] = [value]
         return node
 
     def _add_kind(self, owner: Node, reading: Reading, line: int | None) -> Node:

@@ -62,7 +62,7 @@ class Interpreter:
 
     def _read(self, name: str, written: Written) -> Reading | None:
         prop = PROPERTIES[name]
-        written = Written(*(printable(part.strip()) for part in written))
+        written = Written(*[part and printable(part.strip()) for part in written])
         if prop.kind not in _NAMED_KINDS and is_placeholder(split_unit(written.text)[0]):
             return None
         return self._kinds[prop.kind](prop, written)

@@ -141,7 +141,7 @@ def complete(draft: Draft, analysis: Node, supplies: Sequence[Supply]) -> None:
     joiner = _Joiner(draft, analysis, 0)
     entries = [(supply, entry) for supply in supplies for entry in supply.entries]
     entries.sort(key=lambda pair: (not pair[1].override, _FIELD_ORDER[pair[1].key]))
-    for stage in range(4):
+    for stage in range(4 if entries else 1):
         due = [pair for pair in entries if _stage(pair[1]) == stage]
         for supply, entry in due:
             joiner.apply(supply, entry)

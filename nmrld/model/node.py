@@ -40,7 +40,10 @@ class Node:
         self.values: dict[str, list[Value]] = {}
 
     def add(self, name: str, value: Value) -> None:
-        self.values.setdefault(name, []).append(value)
+        if name in self.values:
+            self.values[name].append(value)
+        else:
+            self.values[name] = [value]
 
     def add_type(self, iri: str) -> None:
         if iri not in self.types:
@@ -50,7 +53,11 @@ class Node:
         """Every node at the end of a path of links."""
         nodes = [self]
         for name in path:
-            nodes = [v for node in nodes for v in node.values.get(name, ()) if isinstance(v, Node)]
+            owners, nodes = nodes, []
+            for owner in owners:
+                for value in owner.values.get(name, ()):
+                    if type(value) is Node:
+                        nodes.append(value)
         return nodes
 
     def first(self, *path: str) -> Value | None:

@@ -25,7 +25,7 @@ from nmrld.terms.text import fold, quoted
 if TYPE_CHECKING:
     from nmrld.arrays.decoding import DataArray
 
-_TERM_PROPERTIES = ("nucleus", "decouplingNucleus", "schema:unitCode", "reportedUnit")
+_TERM_PROPERTIES = frozenset({"nucleus", "decouplingNucleus", "schema:unitCode", "reportedUnit"})
 
 
 def _identify(task: Task, lens: Lens) -> Identified | None:
@@ -157,8 +157,8 @@ def finish(
 def terms_of(draft: Draft) -> frozenset[str]:
     terms = {iri for node in draft.nodes for iri in node.types}
     for node in draft.nodes:
-        for name in _TERM_PROPERTIES:
-            if name in node.values and isinstance(term := node.values[name][0], Iri):
+        for name in _TERM_PROPERTIES.intersection(node.values):
+            if isinstance(term := node.values[name][0], Iri):
                 terms.add(term)
     return frozenset(terms)
 

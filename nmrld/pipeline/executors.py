@@ -1,5 +1,6 @@
 """Runs batches of tasks in order, in this process, in a pool or on Dask, with a bounded queue."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -34,6 +35,8 @@ class Workers(Protocol):
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to act on.
+    gc.freeze()  # The tables never become garbage, so the collector need not walk them.
+    gc.set_threshold(20_000)
 
     def end_with_parent() -> None:
         parent = os.getppid()

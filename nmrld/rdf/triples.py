@@ -1,8 +1,9 @@
 """Writes nodes as N-Triples. The same nodes always give the same bytes."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from nmrld.model.node import Iri, Moment, Node
@@ -10,8 +11,8 @@ from nmrld.terms.namespaces import XSD, expand
 from nmrld.terms.numbers import plain
 from nmrld.terms.properties import PROPERTIES
 
-_PREDICATES = {name: f"<{prop.iri}>" for name, prop in PROPERTIES.items()}
-_TYPE = f"<{expand('rdf:type')}>"
+_LINKS = {name: f" <{prop.iri}> <" for name, prop in PROPERTIES.items()}
+_TYPE = _LINKS["rdf:type"]
 _ESCAPED = re.compile('[\\\\"\n\r\t\u2028\u2029]')
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 _PLACES = 15
@@ -55,24 +56,29 @@ _TERMS: dict[type, Callable[[Any], str]] = {
 }
 
 
+@lru_cache(maxsize=8192, typed=True)
+def _line_end(name: str, value: Hashable) -> str:
+    """Most of a repository's documents say mostly the same."""
+    return f" <{PROPERTIES[name].iri}> {_TERMS[type(value)](value)} .\n"
+
+
 def node_iri(graph: str, node_id: str) -> str:
     return f"{graph}#{node_id}" if node_id else graph
 
 
 def to_triples(graph: str, nodes: Iterable[Node]) -> bytes:
-    lines = []
+    parts: list[str] = []
     for node in nodes:
         subject = f"<{graph}#{node.id}>" if node.id else f"<{graph}>"
         for iri in node.types:
-            lines.append(f"{subject} {_TYPE} <{iri}> .\n")
+            parts += (subject, _TYPE, iri, "> .\n")
         for name, values in node.values.items():
             for value in values if len(values) == 1 else dict.fromkeys(values):
-                if isinstance(value, Node):
-                    term = f"<{graph}#{value.id}>" if value.id else f"<{graph}>"
+                if type(value) is Node:
+                    parts += (subject, _LINKS[name], graph, "#", value.id, "> .\n")
                 else:
-                    term = _TERMS[type(value)](value)
-                lines.append(f"{subject} {_PREDICATES[name]} {term} .\n")
-    return "".join(lines).encode()
+                    parts += (subject, _line_end(name, value))
+    return "".join(parts).encode()
 
 
 def statement(subject: str, predicate: str, term: str) -> str:
@@ -81,4 +87,4 @@ def statement(subject: str, predicate: str, term: str) -> str:
 
 
 def to_quads(graph: str, triples: bytes) -> bytes:
-    return triples.replace(b" .\n", f" <{graph}> .\n".encode())
+    return f"<{graph}> .\n".encode().join([line[:-1] for line in triples.split(b"\n")])

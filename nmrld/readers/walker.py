@@ -36,8 +36,14 @@ def key_of(name: str) -> str:
     return local_name(name).lower()
 
 
+@lru_cache(maxsize=4096)
+def _keys_of(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(key_of, names))
+
+
 def attributes_of(element: Element) -> Attributes:
-    return {key_of(name): value for name, value in element.items()}
+    names = element.keys()
+    return dict(zip(_keys_of(tuple(names)), element.values(), strict=True)) if names else {}
 
 
 def take_written(element: Element, attributes: Attributes) -> Written:
@@ -101,7 +107,7 @@ class Walker:
         self._depth += 1
         if self._depth > self.draft.lens.limits.depth:
             raise too_deep(self.draft.lens.limits.depth, element.sourceline)
-        for child in element.iterchildren("*"):
+        for child in element:
             if rule := context.children.get(key_of(str(child.tag))):
                 self.element_actions[rule.action](node, rule, child, attributes_of(child))
             else:
@@ -172,7 +178,8 @@ class Walker:
             self.walk(node, "", element, attributes)
 
     def attribute_value(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
-        self.draft.put(self.owner(node, rule, line), rule.target, Written(text), line)
+        owner = self.owner(node, rule, line) if rule.anchor or rule.links else node
+        self.draft.put(owner, rule.target, Written(text), line)
 
     def attribute_reference(self, node: Node, rule: Rule, text: str, line: int | None) -> None:
         if text.strip():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain
 from typing import Any, TypeAlias
 
@@ -20,6 +20,7 @@ Element: TypeAlias = etree._Element
 _ENCODED_ARRAYS = ("{*}fidData", "{*}spectrumDataArray", "{*}EncodedValueSet")
 _LISTED_ARRAY = "{*}IndividualValueSet"
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
+_COMPRESSED_ARRAY = re.compile(rb'compressed="true"[^<>]*>\s*[A-Za-z0-9+/]{60}')
 _INTERNAL_DTD = re.compile(
     rb"""[^<]*+(?>(?:<\?.*?\?>|<!--.*?-->)\s*)*+<!DOCTYPE(?:"[^"]*"|'[^']*'|[^>\[])*+\[""",
     re.DOTALL,
@@ -60,6 +61,7 @@ def local_name(tag: str) -> str:
     return tag.rpartition("}")[2].rpartition(":")[2]
 
 
+@cache
 def safe_parser() -> etree.XMLParser:
     parser: etree.XMLParser = etree.XMLParser(**_SAFE)
     return parser
@@ -91,6 +93,17 @@ def _as_utf8(content: bytes) -> bytes:
     return _DECLARATION.sub(r"\1", decode(content)).encode()
 
 
+def _without_payloads(content: bytes) -> bytes:
+    """The document with each compressed array cut to its start, which halves the time to parse."""
+    kept, position = [], 0
+    while (tag := _COMPRESSED_ARRAY.search(content, position)) and (end := content.find(b"<", tag.end())) > 0:
+        kept.append(content[position : tag.end()])
+        if content.find(b"\n", tag.end(), end) >= 0:
+            kept.append(b"\n" * content.count(b"\n", tag.end(), end))
+        position = end
+    return b"".join((*kept, content[position:]))
+
+
 def _parse(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
     first, second = next(chunks, b""), next(chunks, None)
     if _INTERNAL_DTD.match(first):
@@ -99,6 +112,7 @@ def _parse(chunks: Iterator[bytes], keep_arrays: bool) -> Tree:
             1,
         )
     if second is None:
+        first = first if keep_arrays else _without_payloads(first)
         return Tree(etree.fromstring(first, safe_parser()))
     return _parse_stream(chain((first, second), chunks), keep_arrays)
 
@@ -110,7 +124,7 @@ def _pieces(content: bytes) -> Iterator[bytes]:
 def parse_xml(draft: Draft, source: Source, leaves: frozenset[str]) -> Tree:
     """``leaves`` are the elements that have no children, which helps to recover a broken file."""
     lens = draft.lens
-    chunks = source.chunks(lens.limits.file_mb)
+    chunks = _pieces(source.content) if source.content else source.chunks(lens.limits.file_mb)
     first = next(chunks, b"")
     try:
         if not wide_encoding(first):

@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from nmrld.resources import read_mapping
@@ -67,6 +68,7 @@ def unit_named(text: str, kinds: Collection[str] = ()) -> Unit | None:
     return fitting[0] if len(fitting) == 1 else exact
 
 
+@lru_cache(maxsize=1024)
 def unit_with_accession(accession: str) -> Unit | None:
     match = re.search(r"(?:^|UO[_:])(\d{1,7})$", accession.strip(), re.IGNORECASE)
     return UNITS_BY_IRI.get(expand(f"obo:UO_{int(match[1]):07}")) if match else None

@@ -75,12 +75,14 @@ async def overview(request: Request) -> Response:
     runner, stock = _runner(request), stock_queries()
     met: Counter[object] = Counter()
     required: Counter[object] = Counter()
-    for row in await runner.answer(bind_stock(stock["completeness"], {})):
+    scores = await runner.answer(bind_stock(stock["completeness"], {}))
+    for row in scores:
         met[row["study"]] += int(row["met"] or 0)
         required[row["study"]] += int(row["required"] or 0)
     return _page(
         "overview.html",
         studies=list(await runner.answer(bind_stock(stock["studies"], {}))),
+        profiles=sorted({cell_text(row["profile"]) for row in scores}),
         shares={study: 100 * met[study] // count for study, count in required.items() if count},
         plots={title: await _bars(runner, pattern) for title, pattern in _PLOTS.items()},
     )
