@@ -81,7 +81,9 @@ class Bench:
         files, output = inputs.flattened(self.files(self.documents)), self.work / "isa"
         ours = ([*NMRLD, "lift", files, *JOBS, "-o", self.work / "flat.nq"],)
         options = ["-i", files, "-o", output, "-s", "study", "-j", "2"]
-        self.compare("lift / nmrml2isa", ours, ([python, BASELINES, "nmrml2isa", *options], output), 0.7)
+        self.compare(
+            "lift / nmrml2isa", ours, ([python, BASELINES, "nmrml2isa", *options], output), 0.7
+        )
         if not any(output.rglob("a_*.txt")):
             sys.exit("nmrml2isa wrote no assay table")
 
@@ -90,9 +92,9 @@ class Bench:
         self.compare("lift / parse and hash", self.lifting(self.documents), theirs, 1.8)
 
     def validate(self):
-        count = self.documents // 4
+        count = self.documents
         native, reference = self.validating(count), self.validating(count, "pyshacl")
-        self.compare(f"validate {count} / pySHACL", native, reference, 0.1)
+        self.compare("validate / pySHACL", native, reference, 0.1)
         if not filecmp.cmp(self.work / "native.csv", self.work / "pyshacl.csv", shallow=False):
             sys.exit("the two engines gave different findings")
 
@@ -120,7 +122,10 @@ class Bench:
             cases = [("one study", 2, "study-7"), ("all", 12, None)]
             for title, target, study in [("all", 12, "study-7")] if name == "comparable" else cases:
                 values = ["--set", f"study={study}"] if study else []
-                commands = ([*NMRLD, "query", name, "--format", "csv", *values, "--store", s] for s in stores)
+                commands = (
+                    [*NMRLD, "query", name, "--format", "csv", *values, "--store", s]
+                    for s in stores
+                )
                 self.compare(f"{name}, {title}, ten times as many", *zip(commands), target)
 
     def start(self):

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from nmrld.check.engines import find_breaches
@@ -52,11 +53,11 @@ def _message(rule_message: str, rule: str, node: Node | None) -> str:
 def _scores(
     profile: Profile, focus_counts: Counter[str], failures: Counter[str]
 ) -> tuple[list[Score], set[str]]:
-    required: Counter[str] = Counter()
-    missed: Counter[str] = Counter()
+    required: dict[str, int] = defaultdict(int)
+    missed: dict[str, int] = defaultdict(int)
     applied: set[str] = set()
     for targets, rules in _rules_by_target(profile).items():
-        count = sum(focus_counts[target] for target in targets)
+        count = sum(focus_counts.get(target, 0) for target in targets)
         for rule in rules if count else ():
             applied.add(rule.id)
             if rule.severity == "violation":
@@ -77,6 +78,8 @@ def check(
     nodes = {node.id: node for node in draft.nodes}
     notes, scores, applied = [], [], set()
     for profile in profiles:
+        if profile.is_shipped and focus_counts.keys().isdisjoint(chain(*_rules_by_target(profile))):
+            continue
         breaches = find_breaches(engine, profile, triples)
         for focus, severity, rule_id, message in breaches:
             node = nodes.get(focus.removeprefix(graph).lstrip("#"))

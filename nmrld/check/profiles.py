@@ -14,6 +14,7 @@ from nmrld.files.decoding import decode
 from nmrld.model.finding import Severity
 from nmrld.model.options import StrPath
 from nmrld.rdf.sparql import calls_service
+from nmrld.rdf.triples import value_of
 from nmrld.resources import SHAPES
 from nmrld.terms.namespaces import NMRLD, expand, shorten
 from nmrld.terms.text import fold, printable, suggestion
@@ -106,9 +107,7 @@ def rules_of(profile: Profile) -> dict[str, Rule]:
     said: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for quad in ox.parse(profile.shapes, ox.RdfFormat.N_TRIPLES):
         if isinstance(quad.subject, ox.NamedNode):
-            said[quad.subject.value][shorten(quad.predicate.value)].append(
-                getattr(quad.object, "value", "")
-            )
+            said[quad.subject.value][shorten(quad.predicate.value)].append(value_of(quad.object))
     rules = (_rule(profile, shape, about) for shape, about in said.items())
     return {rule.id: rule for rule in rules if rule.targets}
 

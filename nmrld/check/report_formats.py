@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import groupby
 from typing import IO
 
@@ -66,8 +67,11 @@ def write_text(ledger: Ledger, output: IO[str]) -> None:
 def write_csv(ledger: Ledger, output: IO[str]) -> None:
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(Finding._fields)
-    for finding in ledger.findings():
-        writer.writerow(as_text_cell(cell) if isinstance(cell, str) else cell for cell in finding)
+    guarded = lru_cache(maxsize=4096)(as_text_cell)
+    for study, file, line, severity, rule, message in ledger.findings():
+        writer.writerow(
+            (guarded(study), guarded(file), line, severity, guarded(rule), guarded(message))
+        )
 
 
 def write_json(ledger: Ledger, output: IO[str]) -> None:

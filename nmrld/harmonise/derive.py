@@ -155,7 +155,8 @@ def _spectrum(draft: Draft, analysis: Node, spectrum: Node, dimensions: int) -> 
 def derive(draft: Draft, analysis: Node) -> None:
     """Fill the gaps that other values close. Doing so twice changes nothing."""
     dimensions = 0
-    draft.reach(analysis, ["acquisition"], analysis.line)
+    # Every analysis has these two, so that queries need not ask whether it does.
+    draft.reach(analysis, ["acquisition", "directDimension"], analysis.line)
     for acquisition in analysis.follow("acquisition"):
         for sequence in acquisition.follow("pulseSequence"):
             _from_pulse_sequence(draft, acquisition, sequence)

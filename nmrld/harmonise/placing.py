@@ -31,7 +31,9 @@ def holders(
             found = node.follow(step.name)
             if step.spreads:
                 found = found[position : position + 1]
-            if not found and (force or not step.must_exist):
+            # A second concentration does not show that there is a second solvent; a name does.
+            is_unnamed_extra = step.spreads and position > 0 and steps[-1].name != "schema:name"
+            if not found and (force or not (step.must_exist or is_unnamed_extra)):
                 found = [draft.new(node, step.name, line or node.line)]
             reached += found
         nodes = reached

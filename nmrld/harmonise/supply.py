@@ -56,9 +56,9 @@ class _Joiner:
                 continue
             found = holders(self.draft, self.subject, steps, position, None, force=False)
             if not found:
-                missing = PROPERTIES[[s for s in steps if s.must_exist][-1].name].label
                 message = (
-                    f"`{entry.key}` of {supply.file} is not used: this analysis has no {missing}"
+                    f"`{entry.key}` {quoted(written.text)} of {supply.file} is not used: "
+                    "this analysis does not have what it is about"
                 )
                 self.draft.note(self.subject.line, "info", "not-applicable", message)
             for holder in found:

@@ -79,7 +79,9 @@ def _preview(draft: Draft, arrays: "dict[Node, DataArray]") -> Preview | None:
             if len(values) < 16 or not np.isfinite(values).all() or not values.any():
                 continue
             bins = min(_PREVIEW_BINS, len(values))
-            parts = np.split(values / np.abs(values).max(), np.arange(1, bins) * len(values) // bins)
+            parts = np.split(
+                values / np.abs(values).max(), np.arange(1, bins) * len(values) // bins
+            )
             heights = tuple(round(float(h), 4) for part in parts for h in (part.min(), part.max()))
             if axis is not None:
                 return Preview(heights, float(axis[0]), float(axis[-1]), "")

@@ -13,6 +13,7 @@ from nmrld.pipeline.summary import Preview
 from nmrld.pipeline.work import Place
 from nmrld.publishing.entry import CRATE, IN_CRATE, Entry, Site
 from nmrld.publishing.records import schema_org, signposts
+from nmrld.rdf.triples import value_of
 from nmrld.resources import read_mapping
 from nmrld.terms.index import Index
 from nmrld.terms.isotopes import ISOTOPES
@@ -114,13 +115,13 @@ def document_page(place: Place, up: str, triples: bytes, index: Index) -> str:
     """A page with an anchor for each IRI of the document."""
     nodes = defaultdict(list)
     for quad in ox.parse(triples, ox.RdfFormat.N_TRIPLES, lenient=True):
-        value = getattr(quad.object, "value", "")
+        value = value_of(quad.object)
         shown = (
             _shown_iri(value, place.iri, index)
             if isinstance(quad.object, ox.NamedNode)
             else (value, "")
         )
-        id = getattr(quad.subject, "value", "").partition("#")[2]
+        id = value_of(quad.subject).partition("#")[2]
         nodes[id].append((_PROPERTY_LABELS[quad.predicate.value], *shown))
     return render("document.html", study=place.study, file=place.file, up=up, nodes=nodes)
 

@@ -88,3 +88,8 @@ def statement(subject: str, predicate: str, term: str) -> str:
 
 def to_quads(graph: str, triples: bytes) -> bytes:
     return f"<{graph}> .\n".encode().join([line[:-1] for line in triples.split(b"\n")])
+
+
+def value_of(term: object) -> str:
+    """The IRI or text of an Oxigraph term; nothing for an unbound one."""
+    return str(getattr(term, "value", ""))

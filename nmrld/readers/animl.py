@@ -207,6 +207,9 @@ def read_animl(draft: Draft, source: Source) -> None:
     for step, parent in nested:
         _link_samples(step, parent)
         _link_steps(step, parent, steps)
+    for category in (category for node in draft.nodes for category in node.follow("category")):
+        for parameter in category.follow("parameter"):
+            parameter.add("inCategory", category)
     for series_set in draft.nodes:
         for array in series_set.follow("series", "dataArray"):
             length, last = series_set.number("numberOfPoints"), array.number("endIndex")

@@ -20,16 +20,13 @@ _DEVICE_FIELDS = {
 # Samples in these roles are part of what was measured. Any other role is the sample itself.
 _ROLE_FIELDS = {"solvent": "solvent", "acid": "solute", "lanthanoid": "solute"}
 
-Found = tuple[Node, Node | None]
 
-
-def _parameters(owner: Node, category: Node | None = None) -> Iterator[Found]:
-    """Each parameter at any depth, with the category that holds it."""
-    for parameter in owner.follow("parameter"):
-        yield parameter, category
+def _parameters(owner: Node) -> Iterator[Node]:
+    """Each parameter, at any depth."""
+    yield from owner.follow("parameter")
     for name in ("method", "result", "category"):
         for inner in owner.follow(name):
-            yield from _parameters(inner, inner if name == "category" else None)
+            yield from _parameters(inner)
 
 
 def sample_usages(parts: list[Node]) -> list[Node]:
@@ -44,12 +41,12 @@ def _is_nmr(draft: Draft, parts: list[Node]) -> bool:
     if named.strip():
         return bool(_NMR.search(named))
     # With no technique, only a nucleus together with a frequency is proof.
-    found = (parameter for part in parts for parameter, _ in _parameters(part))
+    found = (parameter for part in parts for parameter in _parameters(part))
     aliases = (draft.lens.names.find(parameter.text("schema:name")) for parameter in found)
     return {"nucleus", "frequency"} <= {alias.field for alias in aliases if alias}
 
 
-def written_value(node: Node) -> Written:
+def _written_value(node: Node) -> Written:
     value = node.first("schema:value")
     text = "" if value is None else shown(value)
     return Written(text, node.text("schema:unitText"), node.text("schema:unitCode"))
@@ -59,6 +56,7 @@ class _AnalysisReader:
     def __init__(self, draft: Draft, step: Node, parts: list[Node]) -> None:
         self.draft = draft
         self.parts = parts
+        self._categories: dict[str, dict[Node, int]] = {}
         self.analysis = draft.new(draft.root, "analysis", step.line)
         self.analysis.add("step", step)
         draft.new(self.analysis, "acquisition", step.line)
@@ -96,31 +94,35 @@ class _AnalysisReader:
                 for name, field in _DEVICE_FIELDS.items():
                     self.place(field, device.text(name), device.line)
 
+    def _alias(self, parameter: Node) -> Alias | None:
+        name = parameter.text("schema:name")
+        alias = self.draft.lens.names.find(name, parameter.text("inCategory", "schema:name"))
+        return alias._replace(name=name) if alias else None
+
+    def _place(self, parameter: Node, alias: Alias) -> None:
+        position = 0
+        if alias.category:  # Each category of that name is one more item, such as a coupling.
+            (category,) = parameter.follow("inCategory")
+            seen = self._categories.setdefault(alias.category, {})
+            position = seen.setdefault(category, len(seen))
+        written = _written_value(parameter)
+        place_parameter(self.draft, self.analysis, alias, written, parameter.line, position)
+
     def read_parameters(self) -> None:
-        found = [pair for part in self.parts for pair in _parameters(part)]
-        about_sample = [p for sample in self.analysis.follow("sample") for p in _parameters(sample)]
+        unmapped: list[str] = []
         stated: set[str] = set()
-        categories: dict[str, list[Node]] = {}
-        unmapped = []
-        own_count = sum(1 for _ in _parameters(self.parts[0]))
-        for number, (parameter, category) in enumerate(found + about_sample):
-            name = parameter.text("schema:name")
-            category_name = category.text("schema:name") if category else ""
-            alias = self.draft.lens.names.find(name, category_name)
-            is_of_sample = number >= len(found)
-            if not alias or (is_of_sample and alias.steps[0].name != "sample"):
-                unmapped += [] if is_of_sample else [name]
-                continue
-            if number < own_count:
-                stated.add(alias.field)
-            elif alias.field in stated:
-                continue  # A step may differ from its template.
-            same_name = categories.setdefault(fold(category_name), [])
-            if category and category not in same_name:
-                same_name.append(category)
-            position = same_name.index(category) if category and alias.category else 0
-            alias, written = alias._replace(name=name), written_value(parameter)
-            place_parameter(self.draft, self.analysis, alias, written, parameter.line, position)
+        for part in self.parts:
+            aliases = {parameter: self._alias(parameter) for parameter in _parameters(part)}
+            for parameter, alias in aliases.items():
+                if not alias:
+                    unmapped.append(parameter.text("schema:name"))
+                elif alias.field not in stated:  # A step may differ from its template.
+                    self._place(parameter, alias)
+            stated.update(alias.field for alias in aliases.values() if alias)
+        for sample in self.analysis.follow("sample"):
+            for parameter in _parameters(sample):
+                if (alias := self._alias(parameter)) and alias.steps[0].name == "sample":
+                    self._place(parameter, alias)
         if unmapped:
             message = (
                 f"{counted(len(unmapped), 'parameter')} with no NMR field, kept by name: "

@@ -29,6 +29,7 @@ def _read_signals(draft: Draft, compound: Node, text: str, line: int) -> bool:
         return False
     for signal in signals:
         peak = draft.new(compound, "peak", line)
+        peak.add("compound", compound)
         draft.put(
             peak, "rangeStart" if signal["end"] else "chemicalShift", Written(signal["start"]), line
         )

@@ -58,6 +58,7 @@ class _NmrmlWalker(Walker):
         for owner, alias, written, line in self._named:
             if not place_parameter(self.draft, self.analysis, alias, written, line):
                 self._keep_parameter(owner, written, line)
+        self._attribute_peaks()
         self._place_source_files()
         self._describe_arrays()
 
@@ -191,6 +192,15 @@ class _NmrmlWalker(Walker):
         self.walk(array, rule.next, element, attributes)
         if self.draft.lens.keep_arrays or array.first("compressed") is False:
             self.draft.arrays.append(RawArray(array, owner, role, "nmrml", text))
+
+    def _attribute_peaks(self) -> None:
+        for annotation in self.analysis.follow("assignment") + self.analysis.follow(
+            "quantification"
+        ):
+            for compound in annotation.follow("compound"):
+                own = compound.follow("peak") + compound.follow("cluster", "peak")
+                for peak in own + annotation.follow("multiplet", "peak"):
+                    peak.add("compound", compound)
 
     def _place_source_files(self) -> None:
         for kind, (*links, name) in _FILE_PLACES.items():

@@ -96,7 +96,9 @@ def _as_utf8(content: bytes) -> bytes:
 def _without_payloads(content: bytes) -> bytes:
     """The document with each compressed array cut to its start, which halves the time to parse."""
     kept, position = [], 0
-    while (tag := _COMPRESSED_ARRAY.search(content, position)) and (end := content.find(b"<", tag.end())) > 0:
+    while (tag := _COMPRESSED_ARRAY.search(content, position)) and (
+        end := content.find(b"<", tag.end())
+    ) > 0:
         kept.append(content[position : tag.end()])
         if content.find(b"\n", tag.end(), end) >= 0:
             kept.append(b"\n" * content.count(b"\n", tag.end(), end))

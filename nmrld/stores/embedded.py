@@ -27,6 +27,7 @@ class EmbeddedStore:
         self._cleanup = ExitStack()
         self._next = ""
         self._buffer = bytearray()
+        self._loads = 0
         self._loader: ThreadPoolExecutor | None = None
         self._loading: Future[None] | None = None
         with self._faults(), ExitStack() as stack:
@@ -115,6 +116,7 @@ class EmbeddedStore:
         assert self._loader is not None
         if self._loading:
             self._loading.result()
+        self._loads += 1
         quads, self._buffer = bytes(self._buffer), bytearray()
         self._loading = self._loader.submit(
             self._database.bulk_load, quads, ox.RdfFormat.N_QUADS, lenient=True
@@ -134,6 +136,8 @@ class EmbeddedStore:
             assert self._loading is not None
             self._loading.result()
             self._database.flush()
+            if self._loads > 1:  # Each load leaves files of its own, which every lookup must visit.
+                self._database.optimize()
             self._release()
             generations.point_at(self.folder, self._next)
             # The last generation stays, because a reader may still be using it.

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from nmrld.rdf.sparql import with_prefixes
+from nmrld.rdf.triples import value_of
 from nmrld.stores.interface import Solutions, Store
 from nmrld.terms.namespaces import VOCABULARY_GRAPH
 
@@ -21,10 +22,7 @@ class Manifest:
         def facts(name: str) -> list[tuple[str, str]]:
             result = store.query(with_prefixes(_FACTS.format(name)))
             assert isinstance(result, Solutions)
-            return [
-                (getattr(graph, "value", ""), getattr(value, "value", ""))
-                for graph, value in result.rows
-            ]
+            return [(value_of(graph), value_of(value)) for graph, value in result.rows]
 
         vouched = facts("fingerprint")
         self.vocabularies = {value for graph, value in vouched if graph == VOCABULARY_GRAPH}

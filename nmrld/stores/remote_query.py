@@ -10,6 +10,7 @@ from SPARQLWrapper import JSON, POST, TURTLE, SPARQLWrapper
 
 from nmrld.errors import StoreError
 from nmrld.rdf.sparql import code_of, form_of
+from nmrld.rdf.triples import value_of
 from nmrld.stores.http import Connection, RefusedError, shown_url
 from nmrld.stores.interface import RdfTerm, Result, Solutions
 
@@ -95,7 +96,7 @@ class RemoteQueries:
             if isinstance(first, bool):
                 return first
             if form_of(text) == "ask":  # Old Virtuoso answers with a row.
-                return any(getattr(row[0], "value", "") in ("1", "true") for row in first.rows)
+                return any(value_of(row[0]) in ("1", "true") for row in first.rows)
             # Servers that cap a result without saying so do it at a round number.
             is_round = len(first.rows) % 10 == 0 and bool(first.rows)
             return self._completed(text, first, is_capped) if is_capped or is_round else first
@@ -127,7 +128,7 @@ class RemoteQueries:
             if error.status not in (400, 500):
                 raise
             return first  # A query with FROM can't be counted this way.
-        total = int(getattr(count, "value", ""))
+        total = int(value_of(count))
         if total <= len(first.rows):
             return first
         # Pages only fit together if the order leaves no ties.

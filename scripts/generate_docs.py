@@ -1,0 +1,116 @@
+"""Rewrite all that is generated from mappings/, shapes/ and queries/: tables in docs/, and the ontology.
+
+A table stands between "<!-- generated: NAME -->" and "<!-- end -->". A test keeps them current.
+"""
+
+import io
+import re
+from pathlib import Path
+
+from nmrld.check.profiles import load_profile, rules_of
+from nmrld.rdf.formats import NamedGraph, write_graphs
+from nmrld.rdf.vocabulary import ontology_triples
+from nmrld.resources import read_mapping
+from nmrld.stores.questions import stock_queries
+from nmrld.terms.fields import FIELDS
+from nmrld.terms.namespaces import shorten
+from nmrld.terms.properties import PROPERTIES
+
+ROOT = Path(__file__).resolve().parent.parent
+BLOCK = re.compile(r"(<!-- generated: (\S+) ?(\S*) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(
+        f"| {' | '.join(cell.replace('|', ', ') for cell in line)} |\n" for line in lines
+    )
+
+
+def code(text):
+    return f"`{text}`" if text else ""
+
+
+def described(path):
+    """The classes and the unit of what a path leads to."""
+    last, _, constant = path.rpartition("/")[2].partition("=")
+    prop = PROPERTIES.get(last.rstrip("?*"))
+    classes = [constant] if constant else map(shorten, prop.types) if prop else []
+    return [" ".join(map(code, classes)), " or ".join(prop.units) if prop else ""]
+
+
+def reader(name):
+    rows = (
+        row for row in read_mapping(name) if row["target"] or row["action"] in ("id", "include")
+    )
+    return table(
+        ["In", "Source", "Goes to", "Class", "Unit"],
+        (
+            [row["context"], f"all of {row['next']}", "", "", ""]
+            if row["action"] == "include"
+            else [
+                row["context"],
+                code(row["source"]),
+                code(row["target"] or "dcterms:identifier"),
+                *described(row["target"]),
+            ]
+            for row in rows
+        ),
+    )
+
+
+def names(_):
+    rows = read_mapping("parameter-names.tsv")
+    return table(
+        ["Names", "In category", "Field or path", "Unit if none is given"],
+        ([r["name"], r["category"], code(r["field"]), r["unit"]] for r in rows),
+    )
+
+
+def columns(name):
+    rows = read_mapping(name)
+    return table(
+        [heading.title() for heading in rows[0]], (list(map(code, row.values())) for row in rows)
+    )
+
+
+def fields(_):
+    rows = (
+        [code(key), field.meaning, ", ".join(field.choices) or field.example]
+        for key, field in FIELDS.items()
+    )
+    return table(["Key", "Meaning", "Example, or choices"], rows)
+
+
+def rules(profile):
+    found = rules_of(load_profile(profile)).values()
+    rows = (
+        [rule.section, rule.label.rstrip(","), code(rule.id), rule.severity, code(rule.field)]
+        for rule in found
+    )
+    return table(["Section", "Requirement", "Rule", "Severity", "Supplied by"], rows)
+
+
+def queries(_):
+    rows = (
+        [code(q.name), q.summary, ", ".join(map(code, q.parameters))]
+        for q in stock_queries().values()
+    )
+    return table(["Query", "Answers", "Parameters"], rows)
+
+
+def generated():
+    """Each file that has generated content, with what it should hold."""
+    makers = {maker.__name__: maker for maker in (reader, names, columns, fields, rules, queries)}
+    for page in sorted(ROOT.glob("docs/**/*.md")):
+        text = page.read_text(encoding="utf-8")
+        yield page, BLOCK.sub(lambda block: block[1] + makers[block[2]](block[3]) + block[4], text)
+    ontology = io.BytesIO()
+    write_graphs([NamedGraph("", ontology_triples())], ontology, "ttl")
+    note = "# Generated from mappings/classes.tsv and mappings/properties.tsv by `make docs`.\n"
+    yield ROOT / "shapes/ontology/nmrld.ttl", note + ontology.getvalue().decode()
+
+
+if __name__ == "__main__":
+    for path, content in generated():
+        path.write_text(content, encoding="utf-8")

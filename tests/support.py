@@ -1,0 +1,157 @@
+"""What many tests need: paths, small documents, and ways to run nmrld."""
+
+import base64
+import csv
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import zlib
+from pathlib import Path
+
+import pytest
+
+import nmrld
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared"
+CORPUS = SHARED / "corpus"
+REFERENCE = SHARED / "reference"
+BIN = Path(sys.executable).parent
+
+needs_shared = pytest.mark.skipif(not CORPUS.is_dir(), reason="../shared is not beside the project")
+
+
+def tool(name):
+    """The path of a system program. CI must have it; elsewhere the test is skipped."""
+    if found := shutil.which(name):
+        return found
+    (pytest.fail if os.environ.get("NMRLD_REQUIRE_TOOLS") else pytest.skip)(f"{name} is missing")
+
+
+def run(*arguments, env=None, **options):
+    """Run the installed command. No input may end in a traceback."""
+    command = [BIN / "nmrld", *map(str, arguments)]
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=os.environ | (env or {}), **options
+    )
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def write(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder
+
+
+def example(name, into):
+    return Path(shutil.copytree(EXAMPLES / name, into / name))
+
+
+def read_csv(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def ask(question, store, **values):
+    return list(nmrld.query(question, store, values=values))
+
+
+def answer(paths, question="acquisitions", **options):
+    """Load into a new store, which must go without errors, and ask."""
+    with tempfile.TemporaryDirectory() as store:
+        assert nmrld.load(paths, store, options=nmrld.Options(**options)).report.errors == []
+        return ask(question, store)
+
+
+def findings(paths, rule=None, profile="core", **options):
+    report = nmrld.validate(paths, profile=profile, options=nmrld.Options(**options))
+    return [finding for finding in report if rule in (None, finding.rule)]
+
+
+def everything_in(store):
+    """Every statement of a store, in a form that compares across kinds of store."""
+    rows = ask("SELECT ?g ?s ?p ?o { GRAPH ?g { ?s ?p ?o } }", store)
+    ours = ("https://example.org/", "https://w3id.org/nmrld/")
+    return {tuple(row.values()) for row in rows if row["g"].startswith(ours)}
+
+
+def encoded(content, compress=True):
+    return base64.b64encode(zlib.compress(content) if compress else content).decode()
+
+
+def nmrml(
+    *,
+    before="",
+    after="",
+    inside="",
+    scans="16",
+    temperature='value="300" unitName="kelvin"',
+    program="zg",
+    points=8,
+    nucleus='accession="CHEBI_49637" name="hydrogen atom"',
+    frequency='value="600.13" unitName="megaHertz"',
+    dimension="",
+    fid="",
+):
+    """A small synthetic nmrML document that meets the core profile."""
+    return f"""<?xml version="1.0" encoding="UTF-8"?>
+<nmrML xmlns="http://nmrml.org/schema" version="1.0.rc1">{before}
+  <acquisition>
+    <acquisition1D>
+      <acquisitionParameterSet numberOfScans="{scans}">
+        <sampleAcquisitionTemperature {temperature}/>
+        <pulseSequence><userParam name="Pulse Program" value="{program}"/></pulseSequence>{inside}
+        <DirectDimensionParameterSet numberOfDataPoints="{points}">
+          <acquisitionNucleus {nucleus}/>
+          <irradiationFrequency {frequency}/>
+          <sweepWidth value="7200" unitName="hertz"/>{dimension}
+        </DirectDimensionParameterSet>
+      </acquisitionParameterSet>{fid}
+    </acquisition1D>
+  </acquisition>{after}
+</nmrML>
+"""
+
+
+def animl_parameter(name, value, unit=""):
+    tag = "S" if isinstance(value, str) else "D"
+    unit = unit if unit.startswith("<") or not unit else f'<Unit label="{unit}"/>'
+    return f'<Parameter name="{name}"><{tag}>{value}</{tag}>{unit}</Parameter>'
+
+
+def animl(parameters="", *, technique="NMR", result=""):
+    """A small synthetic AnIML document with one step."""
+    return f"""<AnIML><ExperimentStepSet><ExperimentStep name="step" experimentStepID="1">
+<Technique name="{technique}"/>
+<Method><Category name="Settings">{parameters}</Category></Method>{result}
+</ExperimentStep></ExperimentStepSet></AnIML>"""
+
+
+def many_documents(folder, count, scans=1):
+    return write(folder, {f"{n:03}.nmrML": nmrml(scans=scans + n) for n in range(count)})
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
