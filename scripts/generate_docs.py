@@ -1,4 +1,4 @@
-"""Rewrite all that is generated from mappings/, shapes/ and queries/: tables in docs/, and the ontology.
+"""Rewrite the ontology, and the tables in docs/, from mappings/, shapes/ and queries/.
 
 A table stands between "<!-- generated: NAME -->" and "<!-- end -->". A test keeps them current.
 """

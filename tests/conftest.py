@@ -15,7 +15,7 @@ QUIET_BROWSER = [
 
 @pytest.fixture(scope="session")
 def example_store(tmp_path_factory):
-    store = tmp_path_factory.mktemp("examples") / "store"
+    store = tmp_path_factory.mktemp("examples") / "nmrld-store"
     assert nmrld.load(EXAMPLES, store).report.errors == []
     return store
 

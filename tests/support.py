@@ -30,9 +30,9 @@ needs_shared = pytest.mark.skipif(not CORPUS.is_dir(), reason="../shared is not 
 
 def tool(name):
     """The path of a system program. CI must have it; elsewhere the test is skipped."""
-    if found := shutil.which(name):
-        return found
-    (pytest.fail if os.environ.get("NMRLD_REQUIRE_TOOLS") else pytest.skip)(f"{name} is missing")
+    if not shutil.which(name):
+        (pytest.fail if os.environ.get("NMRLD_REQUIRE_TOOLS") else pytest.skip)(f"no {name} here")
+    return shutil.which(name)
 
 
 def run(*arguments, env=None, **options):

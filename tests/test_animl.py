@@ -94,7 +94,8 @@ def test_processing_parameters_have_the_shape_of_nmrmls(tmp_path):
     write(tmp_path, {"a.animl": animl(parameters)})
     query = """SELECT ?phase ?width { ?spectrum nmrld:processing/nmrld:directProcessing [
         nmrld:zeroOrderPhase/schema:value ?phase ;
-        nmrld:windowFunction [ a nmr:1400069 ; nmrld:windowParameter [ a nmr:1400097 ; schema:value ?width ] ] ] }"""
+        nmrld:windowFunction [ a nmr:1400069 ;
+            nmrld:windowParameter [ a nmr:1400097 ; schema:value ?width ] ] ] }"""
     assert answer(tmp_path, query) == [{"phase": 12, "width": Decimal("0.3")}]
 
 
@@ -115,7 +116,8 @@ def test_a_peak_table_gives_peaks():
 def test_a_step_takes_its_templates_settings_unless_it_has_its_own(tmp_path):
     shared = animl_parameter("Nucleus", "13C") + animl_parameter("Scans", 8)
     template = f"""<Template name="t" templateID="t"><Technique name="NMR"/>
-        <Method><Category name="c">{shared}</Category></Method></Template><ExperimentStep templateUsed="t" """
+        <Method><Category name="c">{shared}</Category></Method></Template>
+        <ExperimentStep templateUsed="t" """
     document = animl(animl_parameter("Scans", 64), technique="").replace(
         "<ExperimentStep ", template
     )

@@ -6,7 +6,8 @@ import nmrld
 
 VALUES = np.array([900.0, -20.0, 511.0, 77.0, -300.0, 12.0, 150.0, -8.0])
 SWEEP_WIDTH, FREQUENCY = 7200, 600.13
-WIDTHS = "SELECT ?half ?low { ?q nmrld:lineWidth/schema:value ?half ; nmrld:widthAt5Percent/schema:value ?low }"
+WIDTHS = """SELECT ?half ?low {
+    ?q nmrld:lineWidth/schema:value ?half ; nmrld:widthAt5Percent/schema:value ?low }"""
 
 
 def with_fid(folder, text, points=8, label="Complex128", compressed="true"):

@@ -56,7 +56,7 @@ def test_isa_studies(corpus_store, study, count, organisms, compounds):
     assert len(samples) == count == ask("studies", corpus_store, study=study)[0]["analyses"]
     assert {row["organism"] for row in samples} == organisms
     identifiers = {row["identifier"] for row in ask("metabolites", corpus_store, study=study)}
-    assert len(identifiers - {None}) == compounds
+    assert len(identifiers - {""}) == compounds
 
 
 def test_human_urine_at_high_field_with_noesy_presaturation(corpus_store):

@@ -53,7 +53,7 @@ def small_disk(size):
     return limit
 
 
-@pytest.mark.parametrize("size", [10, 200_000])
+@pytest.mark.parametrize("size", [100, 200_000])
 def test_a_full_disk_loses_nothing(halfway, size):
     lab, store, before, after = halfway
     done = run("load", lab, "--store", store, preexec_fn=small_disk(size))

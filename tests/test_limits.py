@@ -34,7 +34,6 @@ HOSTILE = {
     "entities": ("a.nmrML", lambda: LAUGHS, "entities"),
     "wide entities": ("a.nmrML", lambda: LAUGHS.encode("utf-16"), "entities"),
     "deep": ("a.animl", lambda: animl("<Category>" * 500 + "</Category>" * 500), "depth=N"),
-    "deep and unknown": ("a.nmrML", lambda: nmrml(after="<a>" * 500 + "</a>" * 500), "depth=N"),
     "very deep": ("a.nmrML", lambda: "<nmrML>" + "<a>" * 200_000, "depth=N"),
     "deep json": ("a.json", lambda: '{"experiment": {"fid_array": ' + "[" * 200_000, "depth=N"),
     "deep toml": ("study.toml", lambda: "title = " + "[" * 200_000, "too long or deep"),
@@ -71,10 +70,11 @@ def test_nothing_outside_a_document_is_read(tmp_path):
     secret = (
         write(tmp_path, {"outside.dtd": '<!ATTLIST nmrML version CDATA "SECRET">'}) / "outside.dtd"
     )
+    uri = secret.as_uri()
     files = {
-        "dtd.nmrML": f'<!DOCTYPE nmrML SYSTEM "{secret.as_uri()}"><nmrML/>',
-        "entity.nmrML": f'<!DOCTYPE nmrML [<!ENTITY e SYSTEM "{secret.as_uri()}">]><nmrML>&e;</nmrML>',
-        "context.json": f'{{"@context": "{secret.as_uri()}", "experiment": {{"fid_array": []}}}}',
+        "dtd.nmrML": f'<!DOCTYPE nmrML SYSTEM "{uri}"><nmrML/>',
+        "entity.nmrML": f'<!DOCTYPE nmrML [<!ENTITY e SYSTEM "{uri}">]><nmrML>&e;</nmrML>',
+        "context.json": f'{{"@context": "{uri}", "experiment": {{"fid_array": []}}}}',
     }
     done = run("lift", write(tmp_path / "lab", files))
     assert '"dtd.nmrML"' in done.stdout

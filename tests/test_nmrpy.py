@@ -71,7 +71,8 @@ def test_the_earlier_layout_is_read_in_the_order_of_its_ids(tmp_path):
 
 def test_processing_steps_are_terms_and_phases_are_degrees():
     query = """SELECT DISTINCT ?phase { ?processing nmrld:transformation/a nmr:1000070 ;
-        nmrld:directProcessing [ nmrld:zeroOrderPhase/schema:value ?phase ; nmrld:windowFunction/a nmr:1400069 ] }"""
+        nmrld:directProcessing [ nmrld:zeroOrderPhase/schema:value ?phase ;
+            nmrld:windowFunction/a nmr:1400069 ] }"""
     (row,) = answer(EXAMPLES / "enzyme-kinetics", query)
     assert round(row["phase"], 4) == Decimal("5.7296")
 

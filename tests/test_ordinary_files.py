@@ -79,9 +79,7 @@ def test_a_file_that_only_claims_a_format_is_an_error(tmp_path, content):
             "<cv> is never closed; read as empty",
         ),
         (
-            nmrml(
-                before='<sampleList><sample><chemicalShiftStandard name="DSS" </sample></sampleList>'
-            ),
+            nmrml(before="<sampleList><sample><chemicalShiftStandard </sample></sampleList>"),
             "lacks its closing >",
         ),
         (

@@ -54,7 +54,7 @@ def test_iris_come_from_the_base_the_study_and_the_path(tmp_path):
 def emitted_iris(paths, store):
     options = nmrld.Options(check_data=True, abundances=True)
     nmrld.load(paths, store, profile="msi", options=options)
-    query = "SELECT DISTINCT ?iri { GRAPH ?g { { ?s ?iri ?o } UNION { ?s ?p ?iri FILTER isIRI(?iri) } } }"
+    query = "SELECT DISTINCT ?iri { { ?s ?iri ?o } UNION { ?s ?p ?iri FILTER isIRI(?iri) } }"
     return {row["iri"] for row in nmrld.query(query, store)}
 
 

@@ -11,6 +11,8 @@ from nmrld.terms.properties import PROPERTIES, Property
 from nmrld.terms.text import is_placeholder, quoted
 from nmrld.terms.units import UNITS, Unit, convert, unit_named, unit_with_accession
 
+# A peak position this small is a zero with floating-point error.
+_NOISE = Decimal("1e-9")
 _REPAIRS = [
     (name, row["written"], UNITS[row["read_as"]], Decimal(row["min"]), Decimal(row["max"]))
     for row in read_mapping("repairs.tsv")
@@ -122,4 +124,6 @@ def read_plain_number(prop: Property, written: Written, repair: bool) -> Reading
         if not (target := _target(prop, unit)):
             raise ValueError(f"{quoted(written.unit)} is the wrong kind of unit")
         number = convert(number, unit, target)
+    if prop.units and abs(number) < _NOISE:
+        number = Decimal(0)
     return Reading(prop.name, number, remarks=tuple(remarks), rounding=half_last_digit(number))

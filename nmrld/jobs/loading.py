@@ -36,6 +36,8 @@ class StudyChanges:
 
 @dataclass(frozen=True)
 class Loaded:
+    """What ``load`` did."""
+
     studies: dict[str, StudyChanges]
     report: Report
     """The findings of the documents that were read. Unchanged ones are not read."""

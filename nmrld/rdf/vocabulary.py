@@ -23,6 +23,7 @@ def _about(index: Index, iri: str) -> Iterator[str]:
             if synonym != term.label:
                 yield statement(iri, "skos:altLabel", text_literal(synonym))
         yield from (statement(iri, "rdfs:subClassOf", f"<{parent}>") for parent in term.parents)
+        yield from (statement(iri, "kindOf", f"<{to}>") for to in sorted(index.ancestors(iri)))
     if known := ISOTOPES.get(iri) or UNITS_BY_IRI.get(iri):
         yield statement(iri, "skos:notation", text_literal(known.symbol))
         if not term:

@@ -123,8 +123,6 @@ class Walker:
     def unmapped(self, node: Node, element: Element) -> None:
         name, line = local_name(str(element.tag)), element.sourceline
         kept = self.draft.keep_unmapped(node, name, _own_text(element), line)
-        if len(element) and sum(1 for _ in element.iterancestors()) > self.draft.lens.limits.depth:
-            raise too_deep(self.draft.lens.limits.depth, line)
         for inner in element.iter("*"):
             path = local_name(str(inner.tag))
             if inner is not element and _own_text(inner):

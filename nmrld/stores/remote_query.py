@@ -107,12 +107,20 @@ class RemoteQueries:
 
     def _graph(self, text: str) -> bytes:
         response = self._send(text, TURTLE)
-        if _CAPPED in response.headers:
-            raise self._cut_short()
-        triples = (
+        triples = [
             quad.triple for quad in ox.parse(response.content, ox.RdfFormat.TURTLE, lenient=True)
-        )
+        ]
+        if _CAPPED in response.headers or (
+            form_of(text) == "construct" and self._is_at_cap(response, len(triples))
+        ):
+            raise self._cut_short()
         return ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES) or b""
+
+    def _is_at_cap(self, response: requests.Response, count: int) -> bool:
+        """Virtuoso caps CONSTRUCT without saying so, but does say so for as long a SELECT."""
+        is_virtuoso = "virtuoso" in response.headers.get("Server", "").lower()
+        probe = f"SELECT ?p {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {count}"
+        return is_virtuoso and count > 0 and self._solutions(probe)[1]
 
     def _completed(self, text: str, first: Solutions, is_capped: bool) -> Solutions:
         code = code_of(text)

@@ -59,6 +59,11 @@ def _answer(store: EmbeddedStore, question: Question, size_limit: int) -> bytes:
         raise UsageError("SERVICE is refused: this server reaches no other endpoint")
     text = question.text if question.is_trusted else check_own(question.text)
     result, output = store.run(text, **_dataset(question)), _Bounded(size_limit)
+    if isinstance(result, ox.QueryTriples) and question.media_type == "application/rdf+xml":
+        from rdflib import Graph  # Oxigraph's RDF/XML of nmrCV classes is not well-formed.
+
+        result.serialize(output, ox.RdfFormat.N_TRIPLES)
+        return Graph().parse(data=output.getvalue(), format="nt").serialize(format="xml").encode()
     if isinstance(result, ox.QueryTriples):
         result.serialize(output, ox.RdfFormat.from_media_type(question.media_type))
     else:

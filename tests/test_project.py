@@ -1,0 +1,57 @@
+"""The shape of the code, and of what is installed."""
+
+import ast
+import graphlib
+import re
+import subprocess
+import sys
+import zipfile
+
+from support import EXAMPLES, ROOT
+
+ARCHITECTURE = (
+    (ROOT / "docs/architecture.md").read_text().partition("| Package |")[2].partition("\n\n")[0]
+)
+LAYERS = [
+    "errors",
+    "version",
+    "resources",
+    *re.findall(r"(?m)(?:^\| |`, )`(\w+)(?=`)", ARCHITECTURE),
+]
+
+
+def imports():
+    """The modules of nmrld that each of its modules imports from."""
+    found = {}
+    for path in ROOT.glob("nmrld/*/*.py"):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        nodes = (n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom))
+        found[module] = {node.module for node in nodes if node.module.startswith("nmrld.")}
+    return found
+
+
+def test_imports_follow_the_flow_of_data():
+    for module, imported in imports().items():
+        for other in imported:
+            assert LAYERS.index(other.split(".")[1]) <= LAYERS.index(module.split(".")[1]), module
+
+
+def test_there_is_no_import_circle():
+    graph = imports()
+    del graph["nmrld.cli"]  # Its modules import each other by way of the package's name.
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 50
+
+
+def test_the_wheel_does_the_main_job_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path)
+
+    def unpacked(*arguments):
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, text=True)
+
+    assert str(tmp_path) in unpacked("-c", "from nmrld.resources import SHAPES; print(SHAPES)")
+    unpacked("-m", "nmrld", "load", EXAMPLES)
+    assert "noesypr1d" in unpacked("-m", "nmrld", "query", "acquisitions")
+    assert "<html" in unpacked("-m", "nmrld", "validate", EXAMPLES, "--format", "html")
