@@ -226,3 +226,10 @@ def test_two_studies_with_one_id_are_not_merged(tmp_path):
     write(tmp_path, {"one/same/a.nmrML": nmrml(), "two/same/b.nmrML": nmrml()})
     (error,) = nmrld.validate([tmp_path / "one/same", tmp_path / "two/same"]).errors
     assert "has the same id" in error.message
+
+
+def test_isa_rows_and_columns_out_of_place_are_reported(tmp_path):
+    study = example("rat-urine-isa", tmp_path)
+    write(study, {"s_samples.txt": "Sample Name\tUnit\tFactor Value[Dose]\n\t\tmg\nR1\tmg\t2\n"})
+    found = [(f.rule, f.line) for f in findings(study) if f.file == "s_samples.txt"]
+    assert found == [("unknown-column", 1), ("unmatched-row", 2)]

@@ -101,3 +101,24 @@ def test_recovery_does_not_take_a_value_from_under_the_wrong_parent(tmp_path):
     write(tmp_path, {"a.nmrML": nmrml().replace("</pulseSequence>", "")})
     assert answer(tmp_path, recover=True)[0]["frequency_mhz"] is None
     assert any("wrong parent" in finding.message for finding in findings(tmp_path, recover=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Образец", "cp1251"), ("尿液样品", "gbk"), ("試料", "cp932")]
+)
+def test_a_code_page_that_cannot_be_told_is_refused(tmp_path, name, encoding):
+    write(tmp_path, {"a.nmrML": nmrml(), "samples.csv": f"file,sample\na,{name}".encode(encoding)})
+    (error,) = nmrld.validate(tmp_path).errors
+    assert (error.line, "save it as UTF-8" in error.message) == (2, True)
+
+
+def test_a_stray_windows_byte_does_not_spoil_utf_8(tmp_path):
+    sheet = "file,sample\na,Müller ".encode() + "é".encode("cp1252")
+    write(tmp_path, {"a.nmrML": nmrml(), "samples.csv": sheet})
+    assert answer(tmp_path, "samples")[0]["sample"] == "Müller é"
+
+
+def test_a_document_with_something_before_it_is_not_passed_over(tmp_path):
+    text = (EXAMPLES / "enzyme-kinetics/isomerase.json").read_text()
+    (error,) = nmrld.validate(write(tmp_path, {"a.json": "// saved today\n" + text})).errors
+    assert "not valid JSON" in error.message

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pyoxigraph as ox
 
-from nmrld.errors import UsageError
+from nmrld.errors import InputError, UsageError
 from nmrld.files.decoding import decode
 from nmrld.model.finding import Severity
 from nmrld.model.options import StrPath
@@ -69,7 +69,7 @@ def load_profile(name: StrPath) -> Profile:
     try:
         syntax = ox.RdfFormat.from_extension(path.suffix[1:].lower()) or ox.RdfFormat.TURTLE
         quads = list(ox.parse(decode(path.read_bytes()), syntax, base_iri=path.absolute().as_uri()))
-    except (OSError, SyntaxError) as error:
+    except (OSError, SyntaxError, InputError) as error:
         raise UsageError(f"{path}: can't be read as SHACL shapes ({error}); correct it") from None
     if not is_shipped:
         _refuse_unfit(path, quads)

@@ -1,6 +1,9 @@
 """Bytes to text, in whichever encoding an editor or spreadsheet chose."""
 
 import codecs
+import re
+
+from nmrld.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,6 +11,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has no long run of accents, and Windows-1252 has no use for these five bytes.
+_OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\x00-\x7f]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -22,8 +28,21 @@ def wide_encoding(head: bytes) -> str | None:
     return "utf-16-be" if even > half and not odd else None
 
 
+def _with_windows_bytes(content: bytes) -> str:
+    """UTF-8 where it is that, since an edit in another program can leave a file mixed."""
+    text = content.decode(errors="surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    is_mixed = len(re.findall("[^\x00-\x7f]", text)) >= 2 * strays and strays < 4
+    if not is_mixed:
+        text = content.decode("ascii", "surrogateescape")
+    if foreign := _OTHER_SCRIPT.search(text):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise InputError("is in an encoding that can't be told; save it as UTF-8", line)
+    return text.translate(_WINDOWS)
+
+
 def decode(content: bytes) -> str:
-    """Text with LF line ends. What is not Unicode is read as Windows-1252.
+    """Text with LF line ends. What is not Unicode is read as Windows-1252, if it can be that.
 
     >>> decode("25 °C\\r\\n".encode("cp1252")), decode("25 °C\\r".encode("utf-16"))
     ('25 °C\\n', '25 °C\\n')
@@ -34,6 +53,6 @@ def decode(content: bytes) -> str:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+            text = _with_windows_bytes(content)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -52,11 +52,20 @@ def sniff(head: bytes) -> str | None:
     return "NMRpy" if len(keys) > 1 or (keys and '"experiment"' in text) else None
 
 
+def _damaged_at_start(name: str, head: bytes) -> str | None:
+    """The format of a document with something before it, which its reader will then report."""
+    text, claimed = head[:_HEAD].decode(errors="replace"), claimed_format(name)
+    if name.lower().endswith(".json") and len(set(_NMRPY_KEY.findall(text))) > 1:
+        return "NMRpy"
+    return _XML_ROOTS[claimed] if claimed and f"<{claimed}" in text.lower() else None
+
+
 def might_be_document(name: str, source: Source) -> bool:
     if claimed := claimed_format(name):
         return claimed != "nmrpy"
     with source.open() as stream:
-        return sniff(stream.read(_HEAD)) is not None
+        head = stream.read(_HEAD)
+    return bool(sniff(head) or _damaged_at_start(name, head))
 
 
 def identify(name: str, source: Source, limits: Limits) -> Identified | None:
@@ -69,7 +78,7 @@ def identify(name: str, source: Source, limits: Limits) -> Identified | None:
         )
     with source.open() as stream:
         content = stream.read(CHUNK if claimed else _HEAD)
-        if not (found := sniff(content)):
+        if not (found := sniff(content) or _damaged_at_start(name, content)):
             if not claimed:
                 return None
             fault = (

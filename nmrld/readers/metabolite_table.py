@@ -67,6 +67,9 @@ def read_metabolite_table(draft: Draft, source: Source) -> None:
     # The columns of samples follow those that MetaboLights defines.
     first_sample = known_columns(table.header)[-1] + 1
     for row in table.rows:
+        if len(row.cells) == 1 < len(table.header.cells):
+            draft.keep_unmapped(draft.root, "a line that is no row", str(row.cell(0)), row.line)
+            continue
         compound = draft.new(draft.root, "compound", row.line)
         for n, text in enumerate(row.cells if draft.lens.abundances else row.cells[:first_sample]):
             if is_placeholder(text):

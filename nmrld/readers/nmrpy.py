@@ -99,7 +99,7 @@ class _NmrpyReader:
             self.draft.keep_unmapped(node, context, _text(members), line)
             return
         line = _line_of(members, line)
-        for key, value in members.items():
+        for key, value in sorted(members.items(), key=lambda member: member[0]):
             # Ids are new at every save, so they can't be part of a stable graph.
             if key.startswith("@") or key == "id" or value is None or value == []:
                 continue

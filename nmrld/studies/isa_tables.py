@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from nmrld.errors import InputError
@@ -16,6 +17,7 @@ from nmrld.terms.text import fold, is_placeholder, printable
 
 _HEADING = re.compile(r"([^\[]*?)\s*\[(.*)\]", re.DOTALL)
 _OWN_FIELDS = {"sourcename": "sample_reference", "label": "nucleus", "performer": "operator"}
+_QUALIFIERS = {"unit": "unit", "termaccessionnumber": "term", "termsourceref": ""}
 _PROGRAM = re.compile(r"\(([\w.-]+)\)\s*$|^([a-z][\w.-]*)$")
 _TUBE_SIZE = re.compile(r"\d+(\.\d+)?\s*mm\b")
 _TUBE = "NMR:1400132"
@@ -48,9 +50,7 @@ class _Column(NamedTuple):
 def _columns(table: Table, lens: Lens, samples_only: bool) -> list[_Column]:
     columns: list[_Column] = []
     for n, heading in enumerate(table.header.cells):
-        part = {"unit": "unit", "termaccessionnumber": "term", "termsourceref": ""}.get(
-            fold(heading)
-        )
+        part = _QUALIFIERS.get(fold(heading))
         if part is not None and columns:
             columns[-1].places[part] = n
             continue
@@ -138,4 +138,23 @@ def read_isa_table(
             raise InputError(
                 "this row has more cells than the header; check its quotes", row.line, file
             )
-    return [reader.read_row(row) for row in rows]
+    headings = [fold(heading) for heading in table.header.cells]
+    for n, (before, heading) in enumerate(pairwise(["name", *headings])):
+        if (
+            heading in _QUALIFIERS
+            and before.endswith(("name", "file"))
+            and "[" not in table.header.cell(n - 1)
+        ):
+            message = f"column {column_letter(n)} must follow the value that it qualifies; move it"
+            log.note(file, table.header.line, "warning", "unknown-column", message)
+    read = []
+    for row in rows:
+        found = reader.read_row(row)
+        if found.sample and (
+            sum(map(bool, row.cells)) > 1 or len(row.cells) == len(table.header.cells)
+        ):
+            read.append(found)
+        else:
+            message = "this row is not used: it has no sample name, or has nothing else"
+            log.note(file, row.line, "warning", "unmatched-row", message)
+    return read

@@ -17,6 +17,7 @@ SHEET_NAME = re.compile(r"samples(\.\d+)?\.(csv|tsv|xlsx)", re.IGNORECASE)
 _FILE_HEADINGS = frozenset(
     {"file", "files", "filename", "filepath", "path", "document", "datafile"}
 )
+_WIDE_BRACKETS = str.maketrans("（）［］：", "()[]:")
 _HEADING = re.compile(
     r"(?:(?P<prefix>override|factor)\s*:\s*)?(?P<name>.*?)(?:\s*[(\[](?P<bracket>[^()\[\]]*)[)\]])?",
     re.IGNORECASE | re.DOTALL,
@@ -38,7 +39,7 @@ class SheetRow(NamedTuple):
 
 
 def _column(heading: str, names: Names) -> Column:
-    parts = _HEADING.fullmatch(printable(heading))
+    parts = _HEADING.fullmatch(printable(heading).translate(_WIDE_BRACKETS))
     assert parts is not None
     prefix, name, bracket = (parts["prefix"] or "").lower(), parts["name"], parts["bracket"] or ""
     if fold(name) == "factorvalue":

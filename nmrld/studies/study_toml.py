@@ -144,7 +144,10 @@ class _Reader:
 
 def read_study_toml(file: str, content: bytes, study: Study, lens: Lens, log: Log) -> Supply:
     """Describe ``study``, and give what the file supplies to its analyses."""
-    text = decode(content)
+    # Text copied from a web page has no-break spaces, which TOML allows only inside quotes.
+    text = re.sub(
+        r"(?m)^[\w \xa0]+=[ \xa0]*", lambda key: key[0].replace("\xa0", " "), decode(content)
+    )
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

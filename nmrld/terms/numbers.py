@@ -16,6 +16,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d+)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '’]\d{3})+(,\d+)?"),
 }
+_WIDE_MARKS = str.maketrans("．，－＋", ".,-+")
 _SIGNIFICANT = Context(prec=15)
 
 
@@ -77,7 +78,7 @@ def split_unit(text: str) -> tuple[str, str]:
     >>> split_unit("25 °C"), split_unit("0,5mM"), split_unit("high")
     (('25', '°C'), ('0,5', 'mM'), ('high', ''))
     """
-    match = _LEADING_NUMBER.fullmatch(text.strip())
+    match = _LEADING_NUMBER.fullmatch(text.strip().translate(_WIDE_MARKS))
     return (match[1], match[2]) if match else (text.strip(), "")
 
 
