@@ -2,6 +2,7 @@
 
 import random
 import re
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -29,6 +30,7 @@ def varied(document, chance):
     return head + tag + rest
 
 
+@cache
 def build(folder, count):
     """A folder of studies. One that was built whole before is used again."""
     done = folder.with_suffix(".done")
@@ -42,6 +44,8 @@ def build(folder, count):
             content = varied(documents[number % len(documents)], chance)
             (study / f"run-{number}.nmrML").write_bytes(content)
         done.touch()
+    for path in folder.rglob("*.nmrML"):
+        path.read_bytes()  # Every run then finds the files in the page cache.
     return folder
 
 

@@ -233,3 +233,9 @@ def test_isa_rows_and_columns_out_of_place_are_reported(tmp_path):
     write(study, {"s_samples.txt": "Sample Name\tUnit\tFactor Value[Dose]\n\t\tmg\nR1\tmg\t2\n"})
     found = [(f.rule, f.line) for f in findings(study) if f.file == "s_samples.txt"]
     assert found == [("unknown-column", 1), ("unmatched-row", 2)]
+
+
+def test_an_override_of_an_isa_row_is_recorded_too(tmp_path):
+    study = write(example("rat-urine-isa", tmp_path), {"study.toml": "[override]\nscans = 32"})
+    assert [row["scans"] for row in answer(study)] == [32, 32]
+    assert [f.rule for f in findings(study) if f.file == "a_nmr.txt"] == ["override"] * 2

@@ -136,3 +136,17 @@ def test_help_imports_no_heavy_library():
     code = "import sys, nmrld.cli; print(*sys.modules)"
     modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert modules.isdisjoint({"rdflib", "numpy", "lxml", "pyoxigraph", "rich", "shifty"})
+
+
+@on_linux
+def test_long_work_shows_a_bar_on_a_terminal(lab):
+    quick = "import nmrld.cli as c; c.output._QUIET_SECONDS = 0; c.main()"
+    ours, theirs = os.openpty()
+    command = [sys.executable, "-c", quick, "validate", lab, "--jobs", "1"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}
+    ) as process:
+        assert "60 of 60 conform" in process.stdout.read().decode()
+    assert b"Reading" in os.read(ours, 10_000)
+    os.close(ours)
+    os.close(theirs)

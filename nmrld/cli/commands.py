@@ -1,6 +1,7 @@
 """The commands. Each is a thin call to the public function of the same name."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,10 @@ rdf_format = click.option(
 )
 
 
+class _NothingLiftedError(Exception):
+    """Abandons the output, because an earlier file is worth more than an empty one."""
+
+
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(nmrld.__version__, prog_name="nmrld")
 def nmrld_command() -> None:
@@ -49,20 +54,13 @@ def lift(
 ) -> int:
     """Write the graph of studies or files as RDF."""
     format = format_for(output, format, _RDF_SUFFIXES, "ttl")
-    try:
-        with binary_output(output) as stream:
-            report = nmrld.lift_to(paths, stream, format=format, options=options)
-            if report.errors and not report.documents:
-                raise _NothingLiftedError  # An earlier output file is worth more than an empty one.
-    except _NothingLiftedError:
-        pass
-    if warnings := sum(finding.severity != "info" for finding in report) - len(report.errors):
-        click.echo(f"Reading gave findings ({warnings}); `nmrld validate` shows them.", err=True)
+    with suppress(_NothingLiftedError), binary_output(output) as stream:
+        report = nmrld.lift_to(paths, stream, format=format, options=options)
+        if report.errors and not report.documents:
+            raise _NothingLiftedError
+    if any(finding.severity == "warning" for finding in report):
+        click.echo("Reading gave warnings; `nmrld validate` shows them.", err=True)
     return say_problems(report)
-
-
-class _NothingLiftedError(Exception):
-    pass
 
 
 @nmrld_command.command()

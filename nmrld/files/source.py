@@ -74,3 +74,9 @@ def too_large(limit_mb: int, limit_name: str) -> InputError:
         f"is larger than the limit of {limit_mb} MB; if it is meant to be, "
         f"raise it with --limit {limit_name}=N"
     )
+
+
+def too_deep(limit: int, line: int | None) -> InputError:
+    return InputError(
+        f"is nested more than {limit} levels deep; raise that with --limit depth=N", line
+    )

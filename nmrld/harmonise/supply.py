@@ -27,12 +27,15 @@ def _stage(entry: Entry) -> int:
 
 
 class _Joiner:
+    """Paths start at an analysis; for a sample that stands alone, their first step is skipped."""
+
     def __init__(self, draft: Draft, subject: Node, skipped_steps: int) -> None:
         self.draft = draft
         self.subject = subject
         self.skipped_steps = skipped_steps
         self._records: dict[tuple[str, int | None], Node] = {}
         self._sources: dict[str, str] = {}
+        self._overrides: dict[tuple[str, Node], Supply] = {}
 
     def _record(self, supply: Supply, key: str, added: Value) -> None:
         place = (supply.file, supply.line)
@@ -67,48 +70,47 @@ class _Joiner:
     def _fill(
         self, supply: Supply, entry: Entry, holder: Node, reading: Reading, slot: int
     ) -> None:
-        if entry.override and entry.key not in self._sources:
-            self._clear(supply, entry, holder, reading)
+        place = (entry.key, holder)
+        if entry.override and place not in self._overrides:
+            self._overrides[place] = supply
+            self._make_room(place, reading)
         added, other = fill(self.draft, holder, reading, slot, None)
+        if other is not None and _SOURCE_FILE in holder.types:
+            # A deposited file often has another name, or lies in an archive.
+            added = self.draft.add(holder, reading._replace(property="path"), None)
         if added is not None:
             self._record(supply, entry.key, added)
             self._sources.setdefault(entry.key, supply.file)
-        elif other is not None and _SOURCE_FILE in holder.types:
-            # A deposited file often has another name, or lies in an archive.
-            self._record(
-                supply, entry.key, self.draft.add(holder, reading._replace(property="path"), None)
-            )
-        elif other is not None and not self._overridden(entry.key):
+        elif other is not None and place in self._overrides:
+            self._record_override(place, as_value(reading), other)
+        elif other is not None:
             is_derived = isinstance(other, Node) and "derivation" in other.values
-            source = (
-                "by derivation" if is_derived else f"in {self._sources.get(entry.key, 'the file')}"
-            )
+            source = self._sources.get(entry.key, "the file")
             message = (
-                f"`{entry.key}` is {quoted(shown(other))} {source}, which is used, but "
+                f"`{entry.key}` is {quoted(shown(other))} "
+                f"{'by derivation' if is_derived else f'in {source}'}, which is used, but "
                 f"{quoted(shown(as_value(reading)))} in {supply.file}; correct it, or override it"
             )
             line = other.line if isinstance(other, Node) else holder.line
             self.draft.note(line or self.subject.line, "warning", "disagreement", message)
 
-    def _overridden(self, key: str) -> bool:
-        return any(record.text("field") == key for record in self.subject.follow("override"))
-
-    def _clear(self, supply: Supply, entry: Entry, holder: Node, reading: Reading) -> None:
-        """Take away what an override replaces, and record that."""
-        existing = holder.values.get(reading.property, [])
-        if len(existing) == 1 and shown(existing[0]) == shown(as_value(reading)):
+    def _make_room(self, place: tuple[str, Node], reading: Reading) -> None:
+        values, new = place[1].values, as_value(reading)
+        if list(map(shown, values.get(reading.property, ()))) == [shown(new)]:
             return
-        for value in holder.values.pop(reading.property, []):
-            record = self.draft.new(self.subject, "override", None)
-            self.draft.put_text(record, field=entry.key, replacedValue=shown(value))
-            self._record(supply, entry.key, record)
-            if isinstance(value, Node):
-                record.add("concerns", value)
-            message = (
-                f"`{entry.key}` {quoted(shown(value))} is overridden with "
-                f"{quoted(shown(as_value(reading)))} by {supply.file}"
-            )
-            self.draft.note(holder.line, "info", "override", message)
+        for old in values.pop(reading.property, []):
+            record = self._record_override(place, old, new)
+            if isinstance(old, Node):
+                record.add("concerns", old)
+
+    def _record_override(self, place: tuple[str, Node], old: Value, new: Value) -> Node:
+        (key, holder), supply = place, self._overrides[place]
+        record = self.draft.new(self.subject, "override", None)
+        self.draft.put_text(record, field=key, replacedValue=shown(old))
+        self._record(supply, key, record)
+        message = f"`{key}` {quoted(shown(old))} is overridden with {quoted(shown(new))}"
+        self.draft.note(holder.line, "info", "override", f"{message} by {supply.file}")
+        return record
 
     def add_extras(self, supply: Supply) -> None:
         for path, written in supply.extras:

@@ -41,9 +41,8 @@ def _read(draft: Draft, task: Task, found: Identified) -> dict[Node, tuple[Suppl
     """Read the document. An ISA-Tab table's rows are given back, each by its analysis."""
     rows = {}
     if not isinstance(task.content, IsaTable):
-        (read_metabolite_table if task.is_metabolite_table else READERS[found.format])(
-            draft, found.source
-        )
+        reader = read_metabolite_table if task.is_metabolite_table else READERS[found.format]
+        reader(draft, found.source)
     elif task.content.of_samples:
         for (row,) in task.content.rows:
             describe_sample(draft, draft.new(draft.root, "sample", row.line), row)

@@ -85,7 +85,8 @@ class _NmrmlWalker(Walker):
             self._named.append((node, alias._replace(name=written.name), written, line))
         elif parameter := self._keep_parameter(node, written, line):
             self.draft.put_text(parameter, valueType=value_type)
-        self.walk(node, "", element, attributes)
+        if attributes or len(element):
+            self.walk(node, "", element, attributes)
 
     def _keep_parameter(self, owner: Node, written: Written, line: int | None) -> Node | None:
         # With no accession, a name is the user's own, even if nmrCV happens to have it too.

@@ -1,17 +1,14 @@
 """Reads NMRpy's JSON in both of its layouts, as ``mappings/nmrpy.tsv`` directs."""
 
-import json
-import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-from nmrld.errors import InputError
 from nmrld.files.decoding import decode
 from nmrld.files.source import Source
 from nmrld.harmonise.draft import Draft, RawArray
 from nmrld.model.node import Node, Written
+from nmrld.readers.json_text import items_of, line_of, member, parse_json, text_of
 from nmrld.readers.rules import Rule, read_rules
-from nmrld.readers.xml import too_deep
 from nmrld.terms.text import quoted
 
 _CONTEXTS = read_rules("nmrpy.tsv")
@@ -20,62 +17,13 @@ _SIGNS_OF_A_SPECTRUM = (
     ("peaks",),
     ("peak_identities",),
 )
-_LINE = "@line"
-# One pass cuts out the long arrays and tells each object its line. Strings are stepped over.
-_TOKEN = re.compile(
-    r'(?P<key>"(?:raw_data|processed_data)"\s*:\s*)\[(?P<array>[^\[\]{}]*+)\]'
-    r'|"(?:[^"\\]++|\\.)*+"|\{\s*\}|(?P<open>[\[{])|(?P<close>[\]}])'
-)
-
-
-class _Cut(NamedTuple):
-    """Where an array stands in the text."""
-
-    start: int
-    end: int
-    line: int
-
-
-def _parse(text: str, depth_limit: int) -> tuple[Any, list[_Cut]]:
-    cuts: list[_Cut] = []
-    line, position, depth = 1, 0, 0
-
-    def rewrite(token: re.Match[str]) -> str:
-        nonlocal line, position, depth
-        line += text.count("\n", position, token.start())
-        position = token.start()
-        depth += bool(token["open"]) - bool(token["close"])
-        if depth > depth_limit:
-            raise too_deep(depth_limit, line)
-        if token["key"]:
-            cuts.append(_Cut(*token.span("array"), line))
-            line_ends = "\n" * text.count("\n", *token.span("array"))
-            return f'{token["key"]}{{"@array": {len(cuts) - 1}}}{line_ends}'
-        return f'{{"{_LINE}": {line},' if token["open"] == "{" else token[0]
-
-    try:
-        # Numbers stay as they were written, so that none is rounded.
-        return json.loads(_TOKEN.sub(rewrite, text), parse_float=str, parse_int=str), cuts
-    except json.JSONDecodeError as error:
-        cause = f"is not valid JSON ({error.msg}); save it again with save_data_model"
-        raise InputError(cause, error.lineno) from None
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, dict | list):
-        return re.sub(rf'"{_LINE}": "\d+",? ?', "", json.dumps(value, ensure_ascii=False))
-    return "" if value is None else str(value)
-
-
-def _items(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
 
 
 class _NmrpyReader:
     def __init__(self, draft: Draft, text: str) -> None:
         self.draft = draft
         self.text = text
-        self.document, self.cuts = _parse(text, draft.lens.limits.depth)
+        self.document, self.cuts = parse_json(text, draft.lens.limits.depth)
         self.analysis = draft.root
         self.position = 0
         self.count = 1
@@ -96,17 +44,17 @@ class _NmrpyReader:
 
     def walk(self, node: Node, context: str, members: Any, line: int | None) -> None:
         if not isinstance(members, dict):
-            self.draft.keep_unmapped(node, context, _text(members), line)
+            self.draft.keep_unmapped(node, context, text_of(members), line)
             return
-        line = _line_of(members, line)
-        for key, value in sorted(members.items(), key=lambda member: member[0]):
+        line = line_of(members, line)
+        for key, value in sorted(members.items()):
             # Ids are new at every save, so they can't be part of a stable graph.
             if key.startswith("@") or key == "id" or value is None or value == []:
                 continue
             if rule := _CONTEXTS[context].children.get(key.lower()):
                 self.actions[rule.action](node, rule, value, line)
             else:
-                self.draft.keep_unmapped(node, key, _text(value)[:10_000], line)
+                self.draft.keep_unmapped(node, key, text_of(value)[:10_000], line)
 
     def owner(self, node: Node, rule: Rule, line: int | None) -> Node:
         links = [self.data_set(link) for link in rule.links]
@@ -117,24 +65,24 @@ class _NmrpyReader:
 
     def value(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         self.draft.put(
-            self.owner(node, rule, line), rule.target, Written(_text(value), rule.unit), line
+            self.owner(node, rule, line), rule.target, Written(text_of(value), rule.unit), line
         )
 
     def own_value(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         """The earlier layout gives each FID the list for the whole series."""
-        values = _items(value)
+        values = items_of(value)
         if len(values) == self.count:
             self.value(node, rule, values[self.position], line)
-        elif len(set(map(_text, values))) == 1:
+        elif len(set(map(text_of, values))) == 1:
             self.value(node, rule, values[0], line)
         else:
-            self.draft.keep_unmapped(node, rule.source, _text(values), line)
+            self.draft.keep_unmapped(node, rule.source, text_of(values), line)
 
     def new(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
-        for members in _items(value):
+        for members in items_of(value):
             owner = self.owner(node, rule, line)
             self.walk(
-                self.draft.new(owner, rule.target, _line_of(members, line)),
+                self.draft.new(owner, rule.target, line_of(members, line)),
                 rule.next,
                 members,
                 line,
@@ -143,23 +91,23 @@ class _NmrpyReader:
     def fids(self, experiment: Node, rule: Rule, value: Any, line: int | None) -> None:
         if isinstance(value, dict) and "fids" in value:
             return  # The order of the earlier layout, which is read with its FIDs.
-        fids = self._in_order(_items(value), line)
+        fids = self._in_order(items_of(value), line)
         for self.position, members in enumerate(fids):
             self.count = len(fids)
-            self.analysis = self.draft.new(self.draft.root, rule.target, _line_of(members, line))
+            self.analysis = self.draft.new(self.draft.root, rule.target, line_of(members, line))
             self.analysis.add("schema:position", self.position + 1)
             experiment.add("analysis", self.analysis)
             acquisition = self.draft.new(self.analysis, "acquisition", self.analysis.line)
             acquisition.add("numberOfDimensions", 1)
-            self.is_transformed = any(_member(members, *keys) for keys in _SIGNS_OF_A_SPECTRUM)
+            self.is_transformed = any(member(members, *keys) for keys in _SIGNS_OF_A_SPECTRUM)
             self.walk(self.analysis, rule.next, members, line)
 
     def _in_order(self, fids: list[Any], line: int | None) -> list[Any]:
         listed = [
-            _text(id)
-            for id in _items(_member(self.document, "experiment", "fid_array", "fids") or [])
+            text_of(id)
+            for id in items_of(member(self.document, "experiment", "fid_array", "fids") or [])
         ]
-        ids = [_text(_member(fid, "id") or _member(fid, "@id")) for fid in fids]
+        ids = [text_of(member(fid, "id") or member(fid, "@id")) for fid in fids]
         for missing in (id for id in listed if id not in ids):
             message = f"fid_array lists {quoted(missing)}, which is no FID of this document"
             self.draft.note(line, "warning", "dangling-reference", message)
@@ -167,9 +115,9 @@ class _NmrpyReader:
         return [fids[n] for n in sorted(range(len(fids)), key=places.__getitem__)]
 
     def array(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
-        number = str(_member(value, "@array"))
+        number = str(member(value, "@array"))
         if not number.isdecimal() or int(number) >= len(self.cuts):
-            self.draft.keep_unmapped(node, rule.source, _text(value)[:10_000], line)
+            self.draft.keep_unmapped(node, rule.source, text_of(value)[:10_000], line)
             return
         start, end, line = self.cuts[int(number)]
         if not self.text[start : min(end, start + 200)].strip():
@@ -196,7 +144,7 @@ class _NmrpyReader:
         if any(said):
             owner = self.owner(node, rule, line)
             self.walk(
-                self.draft.reach(owner, [rule.target], _line_of(value, line)),
+                self.draft.reach(owner, [rule.target], line_of(value, line)),
                 rule.next,
                 value,
                 line,
@@ -206,7 +154,7 @@ class _NmrpyReader:
         """A step that was done is its nmrCV term."""
         name, accession = rule.target.split("=")
         if not isinstance(value, bool):
-            self.draft.keep_unmapped(node, rule.source, _text(value), line)
+            self.draft.keep_unmapped(node, rule.source, text_of(value), line)
         elif value and (term := self.draft.read(node, name, Written(accession), line)):
             owner = self.owner(node, rule, line)
             if name == "windowFunction":  # Its parameter may have come first.
@@ -215,12 +163,12 @@ class _NmrpyReader:
                 self.draft.add(owner, term, line)
 
     def broadening(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
-        written = Written(_text(value), rule.unit, name="line broadening")
+        written = Written(text_of(value), rule.unit, name="line broadening")
         self.draft.put(self.owner(node, rule, line), rule.target, written, line)
 
     def identities(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
         """The earlier layout lists the peaks of a species in parallel lists."""
-        for identity in _items(value):
+        for identity in items_of(value):
             members = identity if isinstance(identity, dict) else {"name": identity}
             lists = {
                 key: v
@@ -232,27 +180,16 @@ class _NmrpyReader:
                 self.new(node, rule, peak, line)
 
     def term(self, node: Node, rule: Rule, value: Any, line: int | None) -> None:
-        for members in _items(value):
+        for members in items_of(value):
             text, name, accession, vocabulary = (
-                _text(_member(members, key))
+                text_of(member(members, key))
                 for key in ("value", "name", "accession", "term_cv_reference")
             )
-            parameter = self.draft.new(node, rule.target, _line_of(members, line))
+            parameter = self.draft.new(node, rule.target, line_of(members, line))
             written = Written(text, name=name or "?", accession=accession)
             if reading := self.draft.read(parameter, "identifiedAs", written, parameter.line):
                 self.draft.describe(parameter, reading)
             self.draft.put(parameter, "dcterms:references", Written(vocabulary), line)
-
-
-def _member(value: Any, *keys: str) -> Any:
-    for key in keys:
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
-
-
-def _line_of(members: Any, otherwise: int | None) -> int | None:
-    line = str(_member(members, _LINE))
-    return int(line) if line.isdecimal() else otherwise
 
 
 def read_nmrpy(draft: Draft, source: Source) -> None:

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
+from nmrld.files.source import too_deep
 from nmrld.harmonise.draft import Draft
 from nmrld.model.node import Node, Written
 from nmrld.readers.rules import Context, Rule
-from nmrld.readers.xml import Element, Tree, local_name, too_deep
+from nmrld.readers.xml import Element, Tree, local_name
 from nmrld.terms.properties import PROPERTIES
 from nmrld.terms.text import is_placeholder, quoted
 
 # These say how to read the file, not what was measured.
-_BOOKKEEPING = frozenset({"schemalocation", "nonamespaceschemalocation", "count", "type", "nil"})
+_BOOKKEEPING = frozenset({"schemalocation", "nonamespaceschemalocation", "count"})
 _VALUE_ATTRIBUTES = frozenset(
     {"value", "name", "accession", "cvref", "unitname", "unitaccession", "unitcvref"}
 )
@@ -37,13 +38,13 @@ def key_of(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _keys_of(names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(map(key_of, names))
+def _by_key(items: tuple[tuple[str, str], ...]) -> Attributes:
+    return {key_of(name): value for name, value in items}
 
 
 def attributes_of(element: Element) -> Attributes:
-    names = element.keys()
-    return dict(zip(_keys_of(tuple(names)), element.values(), strict=True)) if names else {}
+    items = element.items()
+    return _by_key(tuple(items)).copy() if items else {}
 
 
 def take_written(element: Element, attributes: Attributes) -> Written:
@@ -100,16 +101,16 @@ class Walker:
                 self.attribute_actions[rule_found.action](node, rule_found, text, line)
             elif key not in _BOOKKEEPING and not is_placeholder(text):
                 self.draft.keep_unmapped(node, f"{local_name(str(element.tag))}/@{key}", text, line)
-        if len(element):
-            self._walk_children(node, context, element)
-
-    def _walk_children(self, node: Node, context: Context, element: Element) -> None:
+        if not len(element):
+            return
         self._depth += 1
         if self._depth > self.draft.lens.limits.depth:
-            raise too_deep(self.draft.lens.limits.depth, element.sourceline)
+            raise too_deep(self.draft.lens.limits.depth, line)
         for child in element:
-            if rule := context.children.get(key_of(str(child.tag))):
-                self.element_actions[rule.action](node, rule, child, attributes_of(child))
+            if rule_found := context.children.get(key_of(str(child.tag))):
+                self.element_actions[rule_found.action](
+                    node, rule_found, child, attributes_of(child)
+                )
             else:
                 self.unmapped(node, child)
         self._depth -= 1
@@ -121,7 +122,8 @@ class Walker:
         return self.draft.reach(node, rule.links, line) if rule.links else node
 
     def unmapped(self, node: Node, element: Element) -> None:
-        name, line = local_name(str(element.tag)), element.sourceline
+        is_entity = not isinstance(element.tag, str)
+        name, line = "entity" if is_entity else local_name(str(element.tag)), element.sourceline
         kept = self.draft.keep_unmapped(node, name, _own_text(element), line)
         for inner in element.iter("*"):
             path = local_name(str(inner.tag))

@@ -11,7 +11,7 @@ from lxml import etree
 
 from nmrld.errors import InputError
 from nmrld.files.decoding import decode, wide_encoding
-from nmrld.files.source import CHUNK, Source
+from nmrld.files.source import CHUNK, Source, too_deep
 from nmrld.harmonise.draft import Draft
 from nmrld.readers.recovery import mend
 
@@ -123,6 +123,14 @@ def _pieces(content: bytes) -> Iterator[bytes]:
     return (content[start : start + CHUNK] for start in range(0, len(content), CHUNK))
 
 
+def _refusal(error: etree.XMLSyntaxError, depth_limit: int) -> InputError:
+    cause = re.sub(r",? line \d+, column \d+.*", "", error.msg or "", flags=re.DOTALL).strip()
+    if "depth" in cause:
+        return too_deep(depth_limit, error.lineno)
+    advice = "correct it, or lift what is sound with --recover"
+    return InputError(f"is not well-formed XML ({cause}); {advice}", error.lineno)
+
+
 def parse_xml(draft: Draft, source: Source, leaves: frozenset[str]) -> Tree:
     """``leaves`` are the elements that have no children, which helps to recover a broken file."""
     lens = draft.lens
@@ -131,18 +139,17 @@ def parse_xml(draft: Draft, source: Source, leaves: frozenset[str]) -> Tree:
     try:
         if not wide_encoding(first):
             return _parse(chain((first,), chunks), lens.keep_arrays)
-    except etree.XMLSyntaxError:
-        pass  # Editors often change a file's encoding and leave its declaration.
+    except etree.XMLSyntaxError as error:
+        # Editors often change a file's encoding and leave its declaration, so try again.
+        may_be_encoding = source.content or error.lineno == 1 or "ncoding" in (error.msg or "")
+        if not may_be_encoding and not lens.recover:
+            raise _refusal(error, lens.limits.depth) from None
     content = _as_utf8(source.read(lens.limits.file_mb))
     try:
         return _parse(_pieces(content), lens.keep_arrays)
     except etree.XMLSyntaxError as error:
-        cause = re.sub(r",? line \d+, column \d+.*", "", error.msg or "", flags=re.DOTALL).strip()
-        if "depth" in cause:
-            raise too_deep(lens.limits.depth, error.lineno) from None
         if not lens.recover:
-            advice = "correct it, or lift what is sound with --recover"
-            raise InputError(f"is not well-formed XML ({cause}); {advice}", error.lineno) from None
+            raise _refusal(error, lens.limits.depth) from None
     mended, notes = mend(content.decode(), leaves)
     draft.notes += notes
     draft.root.add("recovered", True)
@@ -150,9 +157,3 @@ def parse_xml(draft: Draft, source: Source, leaves: frozenset[str]) -> Tree:
         return _parse(_pieces(mended.encode()), lens.keep_arrays)
     except etree.XMLSyntaxError as error:
         raise InputError("is too damaged to recover; export it again", error.lineno) from None
-
-
-def too_deep(limit: int, line: int | None) -> InputError:
-    return InputError(
-        f"is nested more than {limit} levels deep; raise that with --limit depth=N", line
-    )

@@ -64,6 +64,7 @@ class Answer:
         else:
             self.columns = result.columns
             self._rows = [tuple(map(to_cell, row)) for row in result.rows]
+        self._is_true = result if isinstance(result, bool) else bool(self._rows)
 
     def __iter__(self) -> Iterator[dict[str, Cell]]:
         return (dict(zip(self.columns, row, strict=True)) for row in self._rows)
@@ -73,7 +74,7 @@ class Answer:
 
     def __bool__(self) -> bool:
         """An ASK query's answer; for any other, whether there is a row."""
-        return bool(self._rows) and self._rows != [(False,)]
+        return self._is_true
 
     @property
     def graph(self) -> "Graph":
