@@ -239,3 +239,10 @@ def test_an_override_of_an_isa_row_is_recorded_too(tmp_path):
     study = write(example("rat-urine-isa", tmp_path), {"study.toml": "[override]\nscans = 32"})
     assert [row["scans"] for row in answer(study)] == [32, 32]
     assert [f.rule for f in findings(study) if f.file == "a_nmr.txt"] == ["override"] * 2
+
+
+def test_metabolite_rows_and_columns_out_of_place_are_reported(tmp_path):
+    study = example("rat-urine-isa", tmp_path)
+    write(study, {"m_metabolites.tsv": "R1\tdatabase_identifier\n4\tCHEBI:30769\n4\tTotal\n"})
+    found = [(finding.rule, finding.line) for finding in findings(study)]
+    assert found == [("unknown-column", 1), ("unmatched-row", 3)]

@@ -11,6 +11,7 @@ from nmrld.resources import read_mapping
 from nmrld.terms.text import counted, fold, is_placeholder
 
 _TARGETS = {fold(row["column"]): row["target"] for row in read_mapping("metabolite-table.tsv")}
+_SIGNS_OF_A_COMPOUND = ("schema:name", "chemical", "peak", "formula", "smiles", "inchi")
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _SIGNAL = re.compile(
     rf"[\[(]?\s*(?P<before>[a-z]*)\s*(?P<start>{_NUMBER})\s*(?:(?:\.\.+|…|–|-|to)\s*(?P<end>{_NUMBER}))?"
@@ -66,6 +67,9 @@ def read_metabolite_table(draft: Draft, source: Source) -> None:
         raise InputError("has none of the columns of a metabolite table; export it again", 1)
     # The columns of samples follow those that MetaboLights defines.
     first_sample = known_columns(table.header)[-1] + 1
+    if fold(table.header.cell(0)) not in _TARGETS:
+        message = "the columns of samples must come last; any before are read as plain parameters"
+        draft.note(table.header.line, "warning", "unknown-column", message)
     for row in table.rows:
         if len(row.cells) == 1 < len(table.header.cells):
             draft.keep_unmapped(draft.root, "a line that is no row", str(row.cell(0)), row.line)
@@ -78,6 +82,11 @@ def read_metabolite_table(draft: Draft, source: Source) -> None:
                 _read_cell(draft, compound, table.header.cell(n), str(text), row.line)
             else:
                 _add_named(draft, compound, "abundance", table.header.cell(n), str(text), row.line)
+        if compound.values.keys().isdisjoint(_SIGNS_OF_A_COMPOUND):
+            message = (
+                "this row names no compound and no signal; take it out if it is a total or a note"
+            )
+            draft.note(row.line, "warning", "unmatched-row", message)
     samples = sum(map(bool, table.header.cells[first_sample:]))
     if samples and not draft.lens.abundances:
         message = (
