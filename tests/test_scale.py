@@ -55,7 +55,11 @@ def test_ctrl_c_stops_cleanly(tmp_path):
     ) as process:
         wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".out*")))
         os.killpg(process.pid, signal.SIGINT)
-        assert (process.stderr.read(), process.wait()) == ("nmrld: interrupted\n", 130)
+        try:
+            said = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert (said, process.returncode) == ("nmrld: interrupted\n", 130)
     assert [path.name for path in tmp_path.iterdir()] == ["lab"]
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)

@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from typing import Protocol
+from typing import Any, Protocol
 
 from nmrld.errors import InputError, UsageError
 from nmrld.files.source import Source
@@ -72,6 +72,10 @@ class Pool:
             # Before Python 3.14 there is no public way to end workers that are busy.
             for process in list((self._executor._processes or {}).values()):
                 process.kill()
+            # A worker may have died halfway through sending a result. The pool would wait for the
+            # rest for ever, unless our own end of that pipe is closed too.
+            pool: Any = self._executor
+            pool._result_queue._writer.close()
             self._executor.shutdown(cancel_futures=True)
             self._executor = None
 
